@@ -1,0 +1,35 @@
+/** The codes that the library itself answers with. An application may use any other string. */
+export type ErrorCode =
+  | 'INTERNAL'
+  | 'NOT_FOUND'
+  | 'INVALID_INPUT'
+  | 'UNAUTHORIZED'
+  | 'LIMIT_EXCEEDED'
+  | 'TIMEOUT'
+  | 'DISCONNECTED';
+
+/** A failure as it travels: a plain client finds it under the `error` key of the answer. */
+export interface Failure {
+  code: string;
+  message: string;
+  details?: unknown;
+}
+
+/**
+ * A failure that is meant for the client. Its code, message and details cross the wire; those of
+ * any other error never do.
+ *
+ * @example
+ * throw new ControllerError('SOLD_OUT', 'No seats are left', { next: '21:30' });
+ */
+export class ControllerError extends Error {
+  declare readonly code: ErrorCode | (string & {});
+  declare readonly details?: unknown;
+
+  constructor(code: ErrorCode | (string & {}), message: string, details?: unknown) {
+    super(message);
+    this.name = 'ControllerError';
+    this.code = code;
+    if (details !== undefined) this.details = details;
+  }
+}

@@ -1,0 +1,97 @@
+import type { Failure } from './errors';
+
+/** The Socket.IO event whose one argument is a batch of frames, in both directions. */
+export const BATCH_EVENT = '$rpc';
+
+/** Arguments are spread into a call, so their number must stay far below the stack's size. */
+export const MAX_ARGUMENTS = 1000;
+
+/** An argument list with its functions taken out. */
+export interface PackedArguments {
+  /** The arguments that are not functions. Absent when there are no arguments at all. */
+  a?: unknown[];
+  /** The positions of the functions, ascending. Absent when there are none. */
+  c?: number[];
+}
+
+/** Asks the peer to run what it has under the name `e`. */
+export interface RequestFrame extends PackedArguments {
+  i: number;
+  e: string;
+  /** For how many milliseconds a function that is handed back through `c` stays callable. */
+  t?: number;
+}
+
+/** Calls the function that the peer sent at position `f` of its frame `r`. */
+export interface CallbackFrame extends PackedArguments {
+  i: number;
+  r: number;
+  f: number;
+}
+
+/** Settles request `r` with the value `v` or the failure `x`. Without `r`, it rejects a batch. */
+export interface ResultFrame {
+  r?: number;
+  v?: unknown;
+  x?: Failure;
+}
+
+/** Says that nobody waits for request `q` any more. */
+export interface CancelFrame {
+  q: number;
+}
+
+export type Frame = RequestFrame | CallbackFrame | ResultFrame | CancelFrame;
+
+export type Callback = (...args: unknown[]) => unknown;
+
+export function isId(value: unknown): value is number {
+  return Number.isSafeInteger(value);
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function isRequestFrame(value: unknown): value is RequestFrame {
+  return isRecord(value) && isId(value.i) && typeof value.e === 'string' && hasArguments(value);
+}
+
+export function isCallbackFrame(value: unknown): value is CallbackFrame {
+  return isRecord(value) && isId(value.i) && isId(value.r) && isId(value.f) && hasArguments(value);
+}
+
+/** Positions are checked against the lists' lengths, so no number in a frame sizes anything. */
+function hasArguments({ a = [], c }: Record<string, unknown>): boolean {
+  if (!Array.isArray(a)) return false;
+  if (c === undefined) return a.length <= MAX_ARGUMENTS;
+  if (!Array.isArray(c) || a.length + c.length > MAX_ARGUMENTS) return false;
+  let previous = -1;
+  for (const position of c as unknown[]) {
+    if (!isId(position) || position <= previous) return false;
+    previous = position;
+  }
+  return previous < a.length + c.length;
+}
+
+/** Writes `args` into the frame's `a` and `c`. */
+export function packArguments<F extends PackedArguments>(frame: F, args: readonly unknown[]): F {
+  if (args.length > MAX_ARGUMENTS) throw new RangeError(`More than ${MAX_ARGUMENTS} arguments`);
+  args.forEach((argument, position) => {
+    frame.a ??= [];
+    if (typeof argument === 'function') (frame.c ??= []).push(position);
+    else frame.a.push(argument);
+  });
+  return frame;
+}
+
+/** Restores a checked frame's argument list, with `remote(position)` for each function. */
+export function unpackArguments(
+  { a = [], c }: PackedArguments,
+  remote: (position: number) => Callback,
+): unknown[] {
+  if (!c) return a;
+  const args = a.slice();
+  for (const position of c) args.splice(position, 0, remote(position));
+  return args;
+}

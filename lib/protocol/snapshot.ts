@@ -1,0 +1,87 @@
+import type { Weight } from './outbox';
+
+/** Deeper than this is taken for a cycle. */
+const MAX_DEPTH = 1000;
+/** Socket.IO refuses a packet that has attachments and nests past 100, the batch's levels included. */
+const BINARY_DEPTH = 96;
+/** A control character is the widest: JSON writes it as \u0000. */
+const BYTES_PER_CHARACTER = 6;
+/** The longest number that JSON writes, with its separator. */
+const BYTES_PER_SCALAR = 26;
+/** A frame's own keys and ids. */
+const BYTES_PER_FRAME = 128;
+
+export function isBinary(value: unknown): value is ArrayBuffer | ArrayBufferView | Blob {
+  return (
+    ArrayBuffer.isView(value) ||
+    value instanceof ArrayBuffer ||
+    (typeof Blob === 'function' && value instanceof Blob)
+  );
+}
+
+export function sizeOfBinary(value: ArrayBuffer | ArrayBufferView | Blob): number {
+  return 'size' in value ? value.size : value.byteLength;
+}
+
+export function emptyWeight(): Weight {
+  return { bytes: BYTES_PER_FRAME, attachments: 0, alone: false };
+}
+
+/**
+ * Copies a value as JSON would see it, binary data aside, and adds its size to `weight`.
+ * A batch is encoded later than its frames are made: the copy keeps a change made in between out of
+ * it, and what cannot be encoded throws here, where it fails one frame only.
+ */
+export function snapshot(value: unknown, weight: Weight, depth = 0, converted = false): unknown {
+  weight.bytes += BYTES_PER_SCALAR;
+  switch (typeof value) {
+    case 'string':
+      weight.bytes += value.length * BYTES_PER_CHARACTER;
+      return value;
+    case 'number':
+      return Number.isFinite(value) ? value : null;
+    case 'boolean':
+      return value;
+    case 'bigint': {
+      const { toJSON } = Object(value) as { toJSON?: () => unknown };
+      if (!toJSON || converted) throw new TypeError('A BigInt cannot be sent');
+      return snapshot(toJSON.call(value), weight, depth, true);
+    }
+    case 'object':
+      return value && snapshotObject(value, weight, depth, converted);
+    default:
+      return undefined;
+  }
+}
+
+function snapshotObject(value: object, weight: Weight, depth: number, converted: boolean): unknown {
+  if (depth >= BINARY_DEPTH) weight.alone = true;
+  if (depth > MAX_DEPTH) throw new RangeError('A circular or too deeply nested value');
+  if (Array.isArray(value)) {
+    const copy: unknown[] = [];
+    for (const item of value) copy.push(snapshot(item, weight, depth + 1) ?? null);
+    return copy;
+  }
+  if (value.constructor !== Object && isBinary(value)) {
+    weight.attachments++;
+    // Long-polling sends it as base64, and a placeholder stands for it in the text.
+    weight.bytes += sizeOfBinary(value) * 2 + BYTES_PER_SCALAR;
+    return value;
+  }
+  const source = value as Record<string, unknown>;
+  if (!converted && typeof source.toJSON === 'function') {
+    return snapshot(source.toJSON(), weight, depth, true);
+  }
+  // Beside an attachment, Socket.IO would take this object for the attachment's placeholder.
+  if (source._placeholder === true) weight.alone = true;
+  let copy: Record<string, unknown> = {};
+  for (const key of Object.keys(source)) {
+    const item = snapshot(source[key], weight, depth + 1);
+    if (item === undefined) continue;
+    weight.bytes += key.length * BYTES_PER_CHARACTER + 4;
+    // Assigning to this key would set the copy's prototype; a computed key defines it.
+    if (key === '__proto__') copy = { ...copy, [key]: item };
+    else copy[key] = item;
+  }
+  return copy;
+}
