@@ -1,7 +1,7 @@
 import type { Frame } from './frames';
 
 /** A packet with more binary attachments closes a Socket.IO connection. */
-const MAX_ATTACHMENTS = 10;
+export const MAX_ATTACHMENTS = 10;
 
 /** What a frame adds to a packet. */
 export interface Weight {
@@ -36,11 +36,13 @@ export class Outbox {
   }
 
   push(lane: Lane, frame: Frame, { bytes, attachments, alone }: Weight = WEIGHTLESS): void {
-    if (
-      alone ||
-      lane !== this.#lane ||
-      this.#bytes + bytes > lane.maxBytes ||
-      this.#attachments + attachments > MAX_ATTACHMENTS
+    // A loop, because `deliver` may push frames of its own.
+    while (
+      this.#lane &&
+      (alone ||
+        lane !== this.#lane ||
+        this.#bytes + bytes > lane.maxBytes ||
+        this.#attachments + attachments > MAX_ATTACHMENTS)
     ) {
       this.flush();
     }

@@ -3,13 +3,15 @@ import type { Weight } from './outbox';
 /** Deeper than this is taken for a cycle. */
 const MAX_DEPTH = 1000;
 /** Socket.IO refuses a packet that has attachments and nests past 100, the batch's levels included. */
-const BINARY_DEPTH = 96;
+export const BINARY_DEPTH = 96;
 /** A control character is the widest: JSON writes it as \u0000. */
-const BYTES_PER_CHARACTER = 6;
+export const BYTES_PER_CHARACTER = 6;
 /** The longest number that JSON writes, with its separator. */
-const BYTES_PER_SCALAR = 26;
+export const BYTES_PER_SCALAR = 26;
 /** A frame's own keys and ids. */
 const BYTES_PER_FRAME = 128;
+/** JSON writes their instances as the primitives they hold. */
+const BOXES = [String, Number, Boolean, BigInt];
 
 export function isBinary(value: unknown): value is ArrayBuffer | ArrayBufferView | Blob {
   return (
@@ -71,6 +73,9 @@ function snapshotObject(value: object, weight: Weight, depth: number, converted:
   const source = value as Record<string, unknown>;
   if (!converted && typeof source.toJSON === 'function') {
     return snapshot(source.toJSON(), weight, depth, true);
+  }
+  if (value.constructor !== Object && BOXES.some((box) => value instanceof box)) {
+    return snapshot(value.valueOf(), weight, depth + 1, true);
   }
   // Beside an attachment, Socket.IO would take this object for the attachment's placeholder.
   if (source._placeholder === true) weight.alone = true;
