@@ -1,0 +1,39 @@
+import { buildSync } from 'esbuild';
+import { resolve } from 'node:path';
+
+interface Bundle {
+  entry: string;
+  /** Its name in dist/browser/. */
+  file: string;
+  /** Where a script tag puts the exports. A dotted name adds to what the page already has. */
+  global: string;
+}
+
+const bundles: Bundle[] = [{ entry: 'lib/rpc/index.ts', file: 'rpc.min.js', global: 'nmsg.rpc' }];
+
+/** Hands `bundle` to CommonJS, or else to the global scope and to an AMD loader if there is one. */
+function publish(global: string): string {
+  const target = global.split('.').reduce((owner, name, index) => {
+    return index ? `(${owner}||={}).${name}` : `${owner}.${name}`;
+  }, 'globalThis');
+  return (
+    'if(typeof module=="object"&&module?.exports)module.exports=bundle;' +
+    `else{${target}=bundle;if(typeof define=="function"&&define.amd)define([],()=>bundle)}`
+  );
+}
+
+for (const { entry, file, global } of bundles) {
+  buildSync({
+    absWorkingDir: resolve(__dirname, '..'),
+    entryPoints: [entry],
+    outfile: `dist/browser/${file}`,
+    bundle: true,
+    minify: true,
+    platform: 'browser',
+    target: 'es2022',
+    format: 'iife',
+    globalName: 'bundle',
+    banner: { js: '(()=>{' },
+    footer: { js: `${publish(global)}})();` },
+  });
+}
