@@ -80,7 +80,7 @@ export class CallbackTable {
     this.#spare.delete(id);
   }
 
-  clear(): void {
-    for (const id of this.#held.keys()) this.release(id);
+  clear(except?: ReadonlySet<number>): void {
+    for (const id of this.#held.keys()) if (!except?.has(id)) this.release(id);
   }
 }

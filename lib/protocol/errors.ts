@@ -15,6 +15,9 @@ export interface Failure {
   details?: unknown;
 }
 
+/** All that the other end learns of an error that is no `ControllerError`. */
+export const INTERNAL: Failure = { code: 'INTERNAL', message: 'Internal error' };
+
 /**
  * A failure that is meant for the client. Its code, message and details cross the wire; those of
  * any other error never do.

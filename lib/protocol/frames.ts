@@ -12,14 +12,14 @@ export interface PackedArguments {
   a?: unknown[];
   /** The positions of the functions, ascending. Absent when there are none. */
   c?: number[];
+  /** In the typed client's protocol: for how many milliseconds those functions stay callable. */
+  t?: number;
 }
 
 /** Asks the peer to run what it has under the name `e`. */
 export interface RequestFrame extends PackedArguments {
   i: number;
   e: string;
-  /** For how many milliseconds a function that is handed back through `c` stays callable. */
-  t?: number;
 }
 
 /** Calls the function that the peer sent at position `f` of its frame `r`. */

@@ -1,3 +1,4 @@
+import { ControllerError } from './errors';
 import type { Weight } from './outbox';
 
 /** Deeper than this is taken for a cycle. */
@@ -27,6 +28,15 @@ export function sizeOfBinary(value: ArrayBuffer | ArrayBufferView | Blob): numbe
 
 export function emptyWeight(): Weight {
   return { bytes: BYTES_PER_FRAME, attachments: 0, alone: false };
+}
+
+/** Refuses a frame that would close the connection even in a packet of its own. */
+export function checkAttachments({ attachments, alone }: Weight, max: number): void {
+  // A parser that has no such limit has no placeholders either.
+  if (attachments > max || (attachments && alone && max < Infinity)) {
+    const message = `More than ${max} binary attachments, or one in a value that Socket.IO refuses`;
+    throw new ControllerError('LIMIT_EXCEEDED', message, { limit: 'maxAttachments' });
+  }
 }
 
 /**

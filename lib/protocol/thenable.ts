@@ -3,11 +3,15 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** Runs code that is not ours, and hands its throw or its rejection to `fail`. */
-export function attempt(run: () => unknown, fail: (error: unknown) => void): void {
+export function attempt(
+  run: () => unknown,
+  fail: (error: unknown) => void,
+): PromiseLike<unknown> | undefined {
   try {
     const result = run();
-    if (isThenable(result)) result.then(undefined, fail);
+    if (isThenable(result)) return Promise.resolve(result).catch(fail);
   } catch (error) {
     fail(error);
   }
+  return undefined;
 }

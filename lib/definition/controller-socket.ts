@@ -1,0 +1,116 @@
+import type { Socket } from 'socket.io';
+import type { AnyFunction, Unchecked } from './shape';
+import type { Bound, Empty, Field, Traits, TraitsOf } from './traits';
+
+/**
+ * Augment this to type `this.as('/name')`. Once it has an entry, only its names compile.
+ *
+ * @example
+ * declare module 'socket.io-driver' {
+ *   interface Controllers {
+ *     '/notifications': typeof notifications;
+ *     [name: `/rooms/${string}`]: typeof room;
+ *   }
+ * }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- the application fills it
+export interface Controllers {}
+
+type KnownName = keyof Controllers & string;
+type WithoutSlash<Name> = Name extends `/${infer Rest}` ? Rest : never;
+type ControllerName = [KnownName] extends [never] ? string : KnownName | WithoutSlash<KnownName>;
+
+type Named<Name extends string> = Name extends KnownName
+  ? Controllers[Name]
+  : `/${Name}` extends KnownName
+    ? Controllers[`/${Name}`]
+    : { '~traits': Traits & { emitters: Unchecked } };
+
+/**
+ * The emitters of a definition or a handle, as they are called.
+ *
+ * @example
+ * function greet(notify: EmittersOf<typeof notifications>): void {
+ *   notify.announce('Hello');
+ * }
+ */
+export type EmittersOf<D> = 0 extends 1 & TraitsOf<D>['emitters']
+  ? Unchecked
+  : Bound<TraitsOf<D>['emitters']>;
+
+/** An event's arguments, whether it was declared as a listener or as a tuple. */
+export type EventArguments<Event> = Event extends (...args: infer Args) => unknown
+  ? Args
+  : Event extends readonly unknown[]
+    ? [...Event]
+    : [payload: Event];
+
+type Listeners<Events> = {
+  [K in keyof Events]: Events[K] extends AnyFunction
+    ? Events[K]
+    : (...args: EventArguments<Events[K]>) => void;
+};
+
+type AnyEvents = Record<string, (...args: Unchecked[]) => void>;
+
+/** Where nothing is declared, anything goes, as in Socket.IO. */
+type OrElse<T, Fallback> = [keyof T] extends [never] ? Fallback : T;
+
+type WithRequired<T extends Traits, Kind extends keyof Traits, Own = T[Kind]> = Own &
+  Omit<Field<T['requires'], Kind>, keyof Own>;
+
+/** What the library adds to a socket. */
+export interface Members<T extends Traits, Params> {
+  /** This controller's methods, bound to this socket. Calling one is a plain function call. */
+  readonly methods: WithRequired<T, 'methods', Bound<T['methods']>>;
+  /** This controller's emitters, bound to this socket. */
+  readonly emitters: WithRequired<T, 'emitters', Bound<T['emitters']>>;
+  /** Another controller's emitters, bound to the same client's socket there. */
+  as<Name extends ControllerName>(name: Name): EmittersOf<Named<Name>>;
+  as<H extends { readonly namespace: unknown; readonly '~traits'?: Traits }>(
+    handle: H,
+  ): EmittersOf<H>;
+  /** The same for all of one client's sockets, and safe to show to others. */
+  readonly connectionId: string;
+  /** The values in a dynamic namespace's name. */
+  readonly params: Params;
+  /** One object for each concrete namespace, on each process. */
+  readonly shared: WithRequired<T, 'shared'>;
+  readonly contextName: ContextName<T> | undefined;
+  /** Runs the old context's `suspend`, then the new one's `resume`. `undefined` is no context. */
+  switchContext(name: ContextName<T> | undefined): Promise<void>;
+  /** Tells the subscribers that the handle's `register` added, on this process. */
+  publish(address: string, data?: unknown): void;
+}
+
+export type ContextName<T extends Traits> = [keyof T['contexts']] extends [never]
+  ? string
+  : keyof T['contexts'] & string;
+
+export type TypedSocket<T extends Traits, Params> = Socket<
+  AnyEvents,
+  OrElse<Listeners<T['events']>, AnyEvents>,
+  AnyEvents,
+  OrElse<WithRequired<T, 'data'>, Unchecked>
+> &
+  Members<T, Params>;
+
+export type AnyParams = Readonly<Record<string, string>>;
+
+/** The traits of a socket about whose controller nothing is known. */
+export interface LooseTraits extends Traits {
+  methods: Record<string, AnyFunction>;
+  emitters: Record<string, AnyFunction>;
+  shared: Unchecked;
+  requires: Empty;
+}
+
+/**
+ * `this` in a method, and the socket that a hook gets, for code outside the definition.
+ *
+ * @example
+ * function audit(socket: ControllerSocket<typeof settings>): void {
+ *   socket.emitters.changed('theme');
+ * }
+ */
+export type ControllerSocket<D = { '~traits': LooseTraits }> = TypedSocket<TraitsOf<D>, AnyParams>;

@@ -1,0 +1,113 @@
+import type { Socket } from 'socket.io';
+import type { Schema } from './standard-schema';
+
+// A definition as the running code sees it. What is inferred from one is in definition.ts.
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` fits every function
+export type Unchecked = any;
+
+export type AnyFunction = (...args: Unchecked[]) => Unchecked;
+
+export type OneOrMany<T> = T | readonly T[];
+
+/** One call, as middleware sees it. */
+export interface Call<S = Socket> {
+  readonly socket: S;
+  readonly event: string;
+  /** The arguments, without the acknowledgement callback. Replace them before calling `next`. */
+  args: unknown[];
+  /** Aborts if the client disconnects or gives up while the call is running. */
+  readonly signal: AbortSignal;
+}
+
+/**
+ * Runs around a call. `next()` yields the result, and what the middleware returns is the result.
+ *
+ * @example
+ * const timed: Middleware = async (call, next) => {
+ *   const start = performance.now();
+ *   try {
+ *     return await next();
+ *   } finally {
+ *     console.log(call.event, performance.now() - start);
+ *   }
+ * };
+ */
+export type Middleware<S = Socket> = (call: Call<S>, next: () => Promise<unknown>) => unknown;
+
+/** Where an error came from. */
+export interface ErrorOrigin<S = Socket> {
+  /** Absent where no client is involved: in `created`, and in an emitter called through a handle. */
+  socket: S | undefined;
+  /** The event that was being answered, or the name of the hook or emitter. */
+  event: string;
+}
+
+export type ErrorHandler<S = Socket> = (error: unknown, origin: ErrorOrigin<S>) => unknown;
+
+/** Also sends a method's result as an event. */
+export interface EmitOptions {
+  event?: string;
+  /** @defaultValue `'sender'` */
+  to?: 'sender' | 'others' | 'all' | { room: OneOrMany<string> };
+  /** The event that carries a failure to the sender. */
+  failure?: string;
+  /** Sends nothing for a result of `null` or `undefined`. */
+  skipEmpty?: boolean;
+}
+
+export interface MethodShape {
+  handler: AnyFunction;
+  input?: OneOrMany<Schema>;
+  output?: Schema;
+  use?: OneOrMany<Middleware<Unchecked>>;
+  once?: boolean;
+  emit?: EmitOptions;
+}
+
+export type MethodsShape = Record<string, AnyFunction | MethodShape>;
+
+export interface ContextShape {
+  methods?: MethodsShape;
+  resume?: OneOrMany<AnyFunction>;
+  suspend?: OneOrMany<AnyFunction>;
+}
+
+export interface DefinitionShape {
+  methods?: MethodsShape;
+  emitters?: Record<string, AnyFunction>;
+  contexts?: Record<string, ContextShape>;
+  created?: OneOrMany<AnyFunction>;
+  connected?: OneOrMany<AnyFunction>;
+  disconnected?: OneOrMany<AnyFunction>;
+  onError?: OneOrMany<AnyFunction>;
+  guard?: OneOrMany<AnyFunction>;
+  use?: OneOrMany<Middleware<Unchecked>>;
+  shared?: () => object;
+  events?: object;
+  requires?: object;
+}
+
+/** The keys that hold a function or a list of them, all of which run. */
+export const HOOK_KEYS = [
+  'created',
+  'connected',
+  'disconnected',
+  'onError',
+  'guard',
+  'use',
+] as const;
+
+/** Methods of these names run on the socket's own events, and no client can call them. */
+export const LIFECYCLE_NAMES = ['disconnect', 'disconnecting'] as const;
+
+export type LifecycleName = (typeof LIFECYCLE_NAMES)[number];
+
+export function isLifecycleName(name: string): name is LifecycleName {
+  return (LIFECYCLE_NAMES as readonly string[]).includes(name);
+}
+
+export function listOf<T>(value: OneOrMany<T> | undefined | null): readonly T[] {
+  if (value === undefined || value === null) return [];
+  return Array.isArray(value) ? value : [value as T];
+}

@@ -1,0 +1,122 @@
+/** An object of which no key is known. */
+export type Empty = Record<never, never>;
+
+/** What the types know of a definition, with its mixins applied. */
+export interface Traits {
+  methods: unknown;
+  emitters: unknown;
+  events: unknown;
+  /** What its guards add to `socket.data`. */
+  data: unknown;
+  shared: unknown;
+  /** Each context's methods, by the context's name. */
+  contexts: unknown;
+  /** What it needs from the controller that it becomes part of. */
+  requires: unknown;
+}
+
+export type NoTraits = Record<keyof Traits, Empty>;
+
+/** What a mixin may declare under `requires`. */
+export interface Requirements {
+  methods?: object;
+  emitters?: object;
+  data?: object;
+  shared?: object;
+}
+
+export type Flatten<T> = { [K in keyof T]: T[K] } & {};
+
+export type Field<T, K extends PropertyKey> = K extends keyof T ? NonNullable<T[K]> : Empty;
+
+type Intersect<U> = (U extends unknown ? (value: U) => void : never) extends (
+  value: infer I,
+) => void
+  ? I
+  : never;
+
+/** Of a guard's possible results, only objects add to `socket.data`. */
+type Added<Result> = 0 extends 1 & Result
+  ? Empty
+  : [Extract<Result, object>] extends [never]
+    ? Empty
+    : [Extract<Result, void | null | true>] extends [never]
+      ? Extract<Result, object>
+      : Partial<Extract<Result, object>>;
+
+type AddedBy<Guard> = Guard extends (socket: never) => infer Result
+  ? { data: Added<Awaited<Result>> }
+  : { data: Empty };
+
+/** What a guard, or a list of them, adds to `socket.data`. */
+export type DataOf<Guard> = [Guard] extends [never]
+  ? Empty
+  : Field<Intersect<AddedBy<Guard extends readonly (infer One)[] ? One : Guard>>, 'data'>;
+
+export type MethodsByContext<Contexts> = { [N in keyof Contexts]: Field<Contexts[N], 'methods'> };
+
+/** The traits of a definition or a handle. A plain object's are read from its keys. */
+export type TraitsOf<D> = '~traits' extends keyof D
+  ? Extract<NonNullable<D['~traits']>, Traits>
+  : {
+      methods: Field<D, 'methods'>;
+      emitters: Field<D, 'emitters'>;
+      events: Field<D, 'events'>;
+      data: DataOf<Field<D, 'guard'>>;
+      shared: Field<D, 'shared'> extends () => infer State ? State : Empty;
+      contexts: MethodsByContext<Field<D, 'contexts'>>;
+      requires: Field<D, 'requires'>;
+    };
+
+/** The later one wins. No member's type is looked at, so inferring one may depend on another. */
+export type Override<A, B> = {
+  [K in keyof A | keyof B]: K extends keyof B ? B[K] : A[K & keyof A];
+};
+
+type Join<A, B> = [keyof B] extends [never] ? A : [keyof A] extends [never] ? B : Override<A, B>;
+
+export interface Combine<A extends Traits, B extends Traits> {
+  methods: Join<A['methods'], B['methods']>;
+  emitters: Join<A['emitters'], B['emitters']>;
+  events: Join<A['events'], B['events']>;
+  data: A['data'] & B['data'];
+  shared: A['shared'] & B['shared'];
+  contexts: {
+    [N in keyof A['contexts'] | keyof B['contexts']]: Join<
+      Field<A['contexts'], N>,
+      Field<B['contexts'], N>
+    >;
+  };
+  requires: A['requires'] & B['requires'];
+}
+
+/** `Base`, with each of the definitions applied in turn. */
+export type Mixed<Base extends Traits, Mixins> = Mixins extends readonly [
+  infer First,
+  ...infer Rest,
+]
+  ? Mixed<Combine<Base, TraitsOf<First>>, Rest>
+  : Base;
+
+export type HandlerOf<Method> = Method extends { handler: infer Handler } ? Handler : Method;
+
+/** A function as it is called once it is bound. One that declares no `this` keeps its generics. */
+export type Bound<Functions> = {
+  [K in keyof Functions]: OmitThisParameter<HandlerOf<Functions[K]>>;
+};
+
+type Provided<T extends Traits, Kind extends keyof Requirements> = Kind extends 'data' | 'shared'
+  ? T[Kind]
+  : Bound<T[Kind]>;
+
+/** The requirements that `T` does not meet, as paths such as `"methods._save"`. */
+export type Unmet<T extends Traits> = {
+  [Kind in keyof Requirements & keyof T['requires']]: {
+    [K in keyof T['requires'][Kind] & string]: Provided<T, Kind> extends Pick<
+      T['requires'][Kind],
+      K
+    >
+      ? never
+      : `${Kind}.${K}`;
+  }[keyof T['requires'][Kind] & string];
+}[keyof Requirements & keyof T['requires']];
