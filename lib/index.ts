@@ -1,0 +1,11 @@
+export type { Controllers, ControllerSocket, EmittersOf } from './definition/controller-socket';
+export type { Definition } from './definition/definition';
+export { mapGetters } from './definition/map-getters';
+export { defineController, mixin } from './definition/mixin';
+export type { Call, ErrorHandler, Middleware } from './definition/shape';
+export { ControllerError, type ErrorCode, type Failure } from './protocol/errors';
+export type { CallMessage, ConnectionMessage } from './server/diagnostics';
+export { driver } from './server/driver';
+export { emittersOf } from './server/emitters-of';
+export type { DriverOptions, Limits } from './server/options';
+export type { Handle, SetupController } from './server/setup-types';

@@ -1,0 +1,65 @@
+import { isRegExp } from 'node:util/types';
+import type { Server, Socket } from 'socket.io';
+import { checkDefinitions } from '../definition/checks';
+import type { Several } from '../definition/definition';
+import { expecting, verify } from '../definition/expectations';
+import { mergeDefinitions } from '../definition/merge';
+import type { Unchecked } from '../definition/shape';
+import type { DataOf, Empty, NoTraits } from '../definition/traits';
+import { setupOf } from './controller';
+import { ControllerHandle } from './handle';
+import { type DriverOptions, settingsFrom } from './options';
+import { withSlash } from './patterns';
+import { partFrom } from './program';
+import { Registry } from './registry';
+import type { SetupController } from './setup-types';
+import { close, type CloseOptions } from './shutdown';
+import { namespacesOf } from './socket-io-internals';
+
+const aServer = expecting(
+  'a Socket.IO Server',
+  (value) => typeof (value as Server | null)?.of === 'function' && !!namespacesOf(value as Server),
+);
+
+const aNamespace = expecting(
+  'a string or a RegExp',
+  (value) => typeof value === 'string' || isRegExp(value),
+);
+
+/** What every controller of a driver starts from: the server's `socket.data`, and its guard's. */
+type BaseTraits<Data, Guard> = Omit<NoTraits, 'data'> & {
+  data: (unknown extends Data ? Empty : Data) & DataOf<Guard>;
+};
+
+/**
+ * Returns the function that sets up controllers on a Socket.IO server.
+ *
+ * @example
+ * const setupController = driver(io);
+ * setupController('/greeter', {
+ *   methods: {
+ *     greet(name: string) {
+ *       return `Hello, ${name}`;
+ *     },
+ *   },
+ * });
+ */
+export function driver<Data, Guard extends Several<(socket: Socket) => unknown> = []>(
+  io: Server<Unchecked, Unchecked, Unchecked, Data>,
+  options: DriverOptions<Guard> = {},
+): SetupController<BaseTraits<Data, Guard>> {
+  verify('driver()', aServer, io, 'io');
+  const settings = settingsFrom(options);
+  const registry = Registry.of(io);
+  registry.addGuards(settings);
+
+  function setupController(name: string | RegExp, origin: unknown, ...mixins: unknown[]): unknown {
+    verify('setupController()', aNamespace, name, 'namespace');
+    const namespace = typeof name === 'string' ? withSlash(name) : name;
+    const definitions = checkDefinitions(setupOf(String(namespace)), [origin, ...mixins]);
+    const part = partFrom(mergeDefinitions(definitions), settings);
+    return new ControllerHandle(registry, registry.add(namespace, part));
+  }
+  setupController.close = (closeOptions?: CloseOptions) => close(registry, closeOptions);
+  return setupController as SetupController<BaseTraits<Data, Guard>>;
+}

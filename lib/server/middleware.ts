@@ -1,0 +1,64 @@
+import type { Socket } from 'socket.io';
+import type { Call as CallInfo, Middleware } from '../definition/shape';
+import { isThenable } from '../protocol/thenable';
+import type { Call } from './call';
+import { watch } from './watched-promise';
+
+/** The part of a call that middleware may see. */
+class CallView implements CallInfo {
+  readonly socket: Socket;
+  readonly event: string;
+  args: unknown[];
+  #call: Call;
+
+  constructor(call: Call) {
+    this.socket = call.session.socket;
+    this.event = call.event;
+    this.args = call.args;
+    this.#call = call;
+  }
+
+  get signal(): AbortSignal {
+    return this.#call.signal;
+  }
+}
+
+/** Runs `use` around `last`, outermost first. */
+export function runMiddleware(
+  call: Call,
+  use: readonly Middleware[],
+  last: () => unknown,
+): unknown {
+  const view = new CallView(call);
+  const report = (error: unknown): void => call.reportError(error);
+  // A middleware that did not wait for `next()` has left nobody to hear of its failure.
+  const reportIfLate = (error: unknown): void => void (call.settled && report(error));
+  let entered = -1;
+  let guarded: unknown;
+
+  const enter = (index: number): unknown => {
+    if (index <= entered) throw new Error('A middleware called next() twice');
+    if (call.settled) throw new Error('A middleware called next() after it had returned');
+    entered = index;
+    const middleware = use[index];
+    if (middleware) return middleware(view, () => next(index + 1));
+    if (!Array.isArray(view.args)) throw new TypeError('A middleware set call.args to a non-array');
+    call.args = view.args;
+    return last();
+  };
+
+  const next = (index: number): Promise<unknown> => {
+    try {
+      const result = enter(index);
+      const promise = Promise.resolve(result);
+      // A middleware that returns `next()` hands on the promise that was guarded a level below.
+      if (isThenable(result) && promise !== guarded) promise.catch(reportIfLate);
+      guarded = promise;
+      return promise;
+    } catch (error) {
+      return watch(Promise.reject(error as Error), report);
+    }
+  };
+
+  return enter(0);
+}

@@ -1,0 +1,92 @@
+import type { Socket } from 'socket.io';
+import type { Call } from './call';
+import { switchContext } from './contexts';
+import type { Controller } from './controller';
+import type { ConnectionMessage } from './diagnostics';
+import type { Backlog, Bucket } from './limits';
+import type { Link } from './link';
+import type { Method, Program } from './program';
+import { type Bound, type Scope, SCOPE, type Scoped } from './scope';
+import type { Space } from './space';
+
+/** All that is kept for one socket. What few sockets need is made on first use. */
+export class Session implements Scope {
+  readonly program: Program;
+  methods: Bound | undefined;
+  emitters: Bound | undefined;
+  /** Pending while `connected` is. */
+  starting: Promise<unknown> | undefined;
+  /** While above zero, calls wait. */
+  #holds = 0;
+  #waiting: (() => void)[] | undefined;
+  pendingCalls = 0;
+  pendingBytes = 0;
+  /** The calls that outlived the tick they arrived in. */
+  openCalls: Set<Call> | undefined;
+  /** The last call that is queueing for its handler; see turns.ts. */
+  turn: Promise<void> | undefined;
+  spentMethods: Set<Method> | undefined;
+  contextName: string | undefined;
+  /** The last context switch that was asked for, until it is done. */
+  switching: Promise<void> | undefined;
+  link: Link | undefined;
+  bucket: Bucket | undefined;
+  backlog: Backlog | undefined;
+  trace: ConnectionMessage | undefined;
+
+  constructor(
+    readonly socket: Socket,
+    readonly space: Space,
+    controller: Controller,
+  ) {
+    this.program = controller.program;
+  }
+
+  static of(socket: Socket): Session | undefined {
+    const scope = (socket as Partial<Scoped>)[SCOPE];
+    return scope instanceof Session ? scope : undefined;
+  }
+
+  get receiver(): Socket {
+    return this.socket;
+  }
+
+  get namespace(): string {
+    return this.space.namespace.name;
+  }
+
+  get functions(): Program {
+    return this.space.controller!.program;
+  }
+
+  get isHeld(): boolean {
+    return this.#holds > 0;
+  }
+
+  hold(): void {
+    this.#holds++;
+  }
+
+  wait(resume: () => void): void {
+    (this.#waiting ??= []).push(resume);
+  }
+
+  /** Lets the waiting calls go, in order. One of them may hold the rest back again. */
+  release(): void {
+    this.#holds--;
+    while (!this.#holds && this.#waiting?.length) this.#waiting.shift()!();
+    if (!this.#waiting?.length) this.#waiting = undefined;
+  }
+
+  dropWaiting(): void {
+    this.#waiting = undefined;
+  }
+
+  switchContext(name: string | undefined): Promise<void> {
+    return switchContext(this, name);
+  }
+
+  report(error: unknown, event: string): void {
+    this.program.report(error, this.namespace, event, this.socket);
+  }
+}

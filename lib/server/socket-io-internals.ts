@@ -1,0 +1,217 @@
+import type { Namespace, Server, Socket } from 'socket.io';
+
+// Every reach into a private member of Socket.IO's server, Engine.IO or ws, each with its reason.
+// spec/server/socket-io-internals.spec.ts holds each of them against the installed version.
+
+export type Connection = Socket['conn'];
+export type PacketMiddleware = (packet: unknown[], next: (error?: unknown) => void) => unknown;
+
+interface SocketInternals {
+  fns: PacketMiddleware[];
+  packet(packet: { type: number; data: unknown[] }): void;
+  _cleanup(): void;
+  _error(data: unknown): void;
+  _onclose(reason: string): void;
+  client: { nsps: Map<string, Socket>; decoder: { opts?: { maxAttachments?: number } } };
+}
+
+interface StoredSession {
+  missedPackets: unknown[][];
+}
+
+type Restore = (pid: string, offset: string) => Promise<StoredSession | null> | null;
+type Auth = Record<string, string>;
+
+interface NamespaceInternals {
+  _createSocket(client: unknown, auth: Auth): Promise<Socket>;
+  _doConnect(socket: Socket, register: unknown): void;
+  _remove(socket: { id: string; connected: boolean }): void;
+  adapter: { restoreSession: Restore };
+}
+
+interface ServerInternals {
+  _nsps: Map<string, Namespace>;
+}
+
+interface TcpSocket {
+  cork(): void;
+  uncork(): void;
+}
+
+interface ConnectionInternals {
+  writeBuffer: { data?: string | ArrayBufferView }[];
+  transport: { socket?: { terminate?(): void; _socket?: TcpSocket } };
+}
+
+const EVENT_PACKET = 2;
+
+const ofSocket = (socket: Socket): SocketInternals => socket as unknown as SocketInternals;
+const ofNamespace = (nsp: Namespace): NamespaceInternals => nsp as unknown as NamespaceInternals;
+const ofConnection = (conn: Connection): ConnectionInternals =>
+  conn as unknown as ConnectionInternals;
+
+/** Nothing public lists a server's namespaces, and `io.of` creates the one it is asked for. */
+export function namespacesOf(io: Server): ReadonlyMap<string, Namespace> {
+  return (io as unknown as ServerInternals)._nsps;
+}
+
+/** Nothing public leads from a socket to the same client's other sockets. */
+export function siblingsOf(socket: Socket): ReadonlyMap<string, Socket> {
+  return ofSocket(socket).client.nsps;
+}
+
+/**
+ * Socket.IO does not tell which packet a `socket.use` middleware refused, and knows nothing of the
+ * calls inside a batch. So `gate` goes first in the list, and runs the rest of it itself.
+ */
+export function installGate(socket: Socket, gate: PacketMiddleware): void {
+  ofSocket(socket).fns = [gate].concat(ofSocket(socket).fns);
+}
+
+/** The application's `socket.use` middleware at `index`, counted from behind the gate. */
+export function packetMiddlewareAt(socket: Socket, index: number): PacketMiddleware | undefined {
+  return ofSocket(socket).fns[index + 1];
+}
+
+/**
+ * Writes an event the way an acknowledgement is written. With connection state recovery,
+ * `socket.emit` would store each answer and send it through the adapter, to every node.
+ */
+export function writeEvent(socket: Socket, data: unknown[]): void {
+  ofSocket(socket).packet({ type: EVENT_PACKET, data });
+}
+
+/** How many attachments the parser takes. The client's parser is taken to be the same. */
+export function maxAttachmentsOf(socket: Socket): number {
+  return ofSocket(socket).client.decoder.opts?.maxAttachments ?? Infinity;
+}
+
+/** After `socket.disconnect()`, a client would not try another node. This ends it as `io.close` does. */
+export function endForShutdown(socket: Socket): void {
+  ofSocket(socket)._onclose('server shutting down');
+}
+
+/** The packets that wait for the transport: the only sign of a client that does not read. */
+export function unsentPacketsOf(connection: Connection): ConnectionInternals['writeBuffer'] {
+  return ofConnection(connection).writeBuffer;
+}
+
+/** `close` waits for the client to read what is queued, which this one will not do. */
+export function dropConnection(connection: Connection): void {
+  const { socket } = ofConnection(connection).transport;
+  connection.close(true);
+  socket?.terminate?.();
+}
+
+/** The TCP or TLS socket under a WebSocket. After an upgrade, `request.socket` is another one. */
+export function tcpSocketOf(connection: Connection): TcpSocket | undefined {
+  return ofConnection(connection).transport.socket?._socket;
+}
+
+/** Connects an admitted socket, or calls `gone` if its client has left meanwhile. */
+export type Connect = (gone: () => void) => void;
+
+/** Decides on a socket that has passed the namespace's middleware. */
+export interface Door {
+  /** While this is pending, new sockets wait ahead of the namespace's middleware. */
+  readonly opening: Promise<void> | undefined;
+  admit(socket: Socket, connect: Connect): void;
+}
+
+/**
+ * `namespace.use` cannot hold a guard: recovery skips it, and middleware that is added later would
+ * run behind the guard that needs it. So the door stands at the last step before connecting.
+ * Returns a function that removes a dynamic namespace if nobody is in it or on the way in.
+ */
+export function installDoor(namespace: Namespace, door: Door): () => void {
+  const inner = ofNamespace(namespace);
+  const { _createSocket: create, _doConnect: connect, _remove: removeAndClean } = inner;
+  if (!create || !connect) throw new Error('socket.io-driver does not support this socket.io');
+  const { _remove: remove } = Object.getPrototypeOf(namespace) as NamespaceInternals;
+  let entering = 0;
+
+  const createSocket = (client: unknown, auth: Auth): Promise<Socket> =>
+    typeof auth.pid === 'string'
+      ? withholdMissedPackets(inner, auth, () => create.call(inner, client, auth))
+      : create.call(inner, client, auth);
+
+  inner._createSocket = (client, auth) => {
+    entering++;
+    return door.opening?.then(() => createSocket(client, auth)) ?? createSocket(client, auth);
+  };
+
+  inner._doConnect = (socket, register) => {
+    door.admit(socket, (gone) => {
+      const enter = (): void => {
+        if (socket.conn.readyState === 'open') {
+          entering--;
+          connect.call(inner, socket, register);
+        } else {
+          turnAway(socket);
+          gone();
+        }
+      };
+      const replay = replays.get(socket);
+      if (replay) void replay().then(enter);
+      else enter();
+    });
+  };
+
+  // Socket.IO removes an empty dynamic namespace even while a guard is deciding on another socket,
+  // which would then connect to a namespace that the server has forgotten.
+  inner._remove = (socket) => {
+    if (!socket.connected) entering--;
+    (entering ? remove : removeAndClean).call(inner, socket);
+  };
+
+  return () => {
+    const isCurrent = namespacesOf(namespace.server).get(namespace.name) === namespace;
+    if (isCurrent) inner._remove({ id: '', connected: true });
+  };
+}
+
+/** Ends a socket that never connected, with a `connect_error` if there is one to send. */
+export function turnAway(socket: Socket, error?: { message: string; data: unknown }): void {
+  if (error) ofSocket(socket)._error(error);
+  ofSocket(socket)._cleanup();
+}
+
+const replays = new WeakMap<Socket, () => Promise<void>>();
+
+/**
+ * A recovered socket is sent the packets it missed as soon as it is built, before any guard could
+ * refuse it. They are taken out of the stored session here, and sent once it is admitted.
+ */
+async function withholdMissedPackets(
+  { adapter }: NamespaceInternals,
+  { pid = '', offset = '' }: Auth,
+  create: () => Promise<Socket>,
+): Promise<Socket> {
+  const restore = adapter.restoreSession;
+  let withheld: unknown[][] = [];
+  adapter.restoreSession = async (...args) => {
+    const session = await restore.apply(adapter, args);
+    withheld = session?.missedPackets ?? [];
+    return session && { ...session, missedPackets: [] };
+  };
+  // `create` asks the adapter before its first await, so no other connection meets the substitute.
+  const creating = create();
+  adapter.restoreSession = restore;
+  const socket = await creating;
+  if (!socket.recovered) return socket;
+
+  replays.set(socket, async () => {
+    replays.delete(socket);
+    // Asking again adds what was broadcast while the guards ran, where the adapter still has it.
+    const [again] = await Promise.allSettled([(async () => restore.call(adapter, pid, offset))()]);
+    const session = again.status === 'fulfilled' ? again.value : null;
+    for (const data of session?.missedPackets ?? withheld) {
+      try {
+        writeEvent(socket, data);
+      } catch {
+        // The adapter stores a packet before encoding it. This one failed its sender already.
+      }
+    }
+  });
+  return socket;
+}
