@@ -1,0 +1,111 @@
+import type { Manager, Socket } from 'socket.io-client';
+import { ControllerError } from '../protocol/errors';
+import { BATCH_EVENT, type Frame } from '../protocol/frames';
+import { type Lane, Outbox, type Weight } from '../protocol/outbox';
+import { checkAttachments, isBinary, sizeOfBinary } from '../protocol/snapshot';
+import { envelopeBytesOf, maxAttachmentsOf, maxPayloadOf, writeEvent } from './socket-io-internals';
+
+/** A call that was made while the socket was not connected. */
+interface Unsent {
+  /** How many plain emits were buffered before it. */
+  position: number;
+  send(): void;
+}
+
+const outboxes = new WeakMap<Manager, Outbox>();
+
+/** One for all of a connection's namespaces, emptied ahead of any other packet to keep the order. */
+function outboxOf(manager: Manager): Outbox {
+  let outbox = outboxes.get(manager);
+  if (!outbox) {
+    const { flush } = (outbox = new Outbox((due) => void Promise.resolve().then(due)));
+    const follow = (): void =>
+      void manager.engine?.off('packetCreate', flush).on('packetCreate', flush);
+    follow();
+    manager.on('open', follow);
+    outboxes.set(manager, outbox);
+  }
+  return outbox;
+}
+
+/** Gets frames onto one socket: in order with its plain emits, and never as a packet too large. */
+export class Channel implements Lane {
+  #socket: Socket;
+  #outbox: Outbox;
+  #unsent = new Map<Frame, Unsent>();
+
+  constructor(socket: Socket) {
+    this.#socket = socket;
+    this.#outbox = outboxOf(socket.io);
+    // On connecting, Socket.IO announces each buffered emit just before it sends it.
+    let replayed = 0;
+    socket.onAnyOutgoing(() => this.#sendUnsent(socket.sendBuffer.length ? replayed++ : Infinity));
+    socket.on('connect', () => {
+      replayed = 0;
+      this.#sendUnsent(Infinity);
+    });
+  }
+
+  get maxBytes(): number {
+    return maxPayloadOf(this.#socket) - envelopeBytesOf(this.#socket);
+  }
+
+  /** Runs `send` now or, if the socket is not connected, in its place once it is. */
+  whenConnected(frame: Frame, send: () => void): void {
+    const { connected, sendBuffer } = this.#socket;
+    if (!connected) return void this.#unsent.set(frame, { position: sendBuffer.length, send });
+    // A `connect` listener that was added before ours is making this call.
+    this.#sendUnsent(Infinity);
+    send();
+  }
+
+  #sendUnsent(upTo: number): void {
+    if (!this.#unsent.size) return;
+    for (const [frame, { position, send }] of this.#unsent) {
+      if (position > upTo || !this.#socket.connected) return;
+      this.#unsent.delete(frame);
+      send();
+    }
+  }
+
+  /** Throws `LIMIT_EXCEEDED` for a frame that would make the server close the connection. */
+  send(frame: Frame, weight: Weight, batch: boolean): void {
+    checkAttachments(weight, maxAttachmentsOf(this.#socket));
+    if (weight.bytes > this.maxBytes) this.#checkExactSize(frame);
+    if (batch) this.#outbox.push(this, frame, weight);
+    else this.deliver(frame);
+  }
+
+  /** Each attachment travels as a message of its own, and the text as another. */
+  #checkExactSize(frame: Frame): void {
+    const max = maxPayloadOf(this.#socket);
+    let fits = true;
+    const strip = (value: unknown): unknown => {
+      if (isBinary(value)) {
+        fits &&= sizeOfBinary(value) <= max;
+        return { _placeholder: true, num: 0 };
+      }
+      if (typeof value !== 'object' || !value) return value;
+      if (Array.isArray(value)) return value.map(strip);
+      return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, strip(item)]));
+    };
+    const text = new TextEncoder().encode(JSON.stringify(strip(frame)));
+    if (fits && text.length <= this.maxBytes) return;
+    throw new ControllerError('LIMIT_EXCEEDED', `The server takes at most ${max} bytes at once`, {
+      limit: 'maxHttpBufferSize',
+    });
+  }
+
+  isUnsent(frame: Frame): boolean {
+    return this.#unsent.has(frame);
+  }
+
+  /** Takes back a frame that has not left yet, and tells whether it could. */
+  withdraw(frame: Frame): boolean {
+    return this.#unsent.delete(frame) || this.#outbox.withdraw(frame);
+  }
+
+  deliver(payload: Frame | Frame[]): void {
+    if (this.#socket.connected) writeEvent(this.#socket, [BATCH_EVENT, payload]);
+  }
+}

@@ -1,0 +1,38 @@
+import type { Socket } from 'socket.io-client';
+
+// Every reach into a private member of socket.io-client, each with its reason. The server's are in
+// a file of their own, which a browser must not load.
+
+interface SocketInternals {
+  packet(packet: { type: number; data: unknown[]; options: { compress: boolean } }): void;
+  nsp: string;
+  io: {
+    decoder: { opts?: { maxAttachments?: number } };
+    engine?: { _maxPayload?: number; maxPayload?: number };
+  };
+}
+
+const EVENT_PACKET = 2;
+
+const ofSocket = (socket: Socket): SocketInternals => socket as unknown as SocketInternals;
+
+/** `socket.emit` may buffer a packet or, with `retries`, send it again: a call could run twice. */
+export function writeEvent(socket: Socket, data: unknown[]): void {
+  ofSocket(socket).packet({ type: EVENT_PACKET, data, options: { compress: true } });
+}
+
+/** The server's `maxHttpBufferSize`. Its `handshake` event may be over before `createClient` runs. */
+export function maxPayloadOf(socket: Socket): number {
+  const { engine } = ofSocket(socket).io;
+  return engine?._maxPayload ?? engine?.maxPayload ?? 1e6;
+}
+
+/** The most that a packet's type, namespace and event name add to its frames. */
+export function envelopeBytesOf(socket: Socket): number {
+  return 3 * ofSocket(socket).nsp.length + 16;
+}
+
+/** How many attachments the parser takes. The server's parser is taken to be the same. */
+export function maxAttachmentsOf(socket: Socket): number {
+  return ofSocket(socket).io.decoder.opts?.maxAttachments ?? Infinity;
+}
