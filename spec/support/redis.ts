@@ -1,0 +1,55 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { findProgram } from './programs';
+
+/** A loopback port that was free a moment ago, for a program that cannot be given port 0. */
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
+
+/**
+ * A redis-server of the caller's own, on a free loopback port. Call `stop` when done. With
+ * `durable`, what it has acknowledged survives `kill`; without, it restarts empty.
+ */
+export async function startRedis({ durable = false } = {}) {
+  const program = findProgram('redis-server', 'redis-server');
+  const port = await freePort();
+  const dir = mkdtempSync(join(tmpdir(), 'redis-'));
+  const settings = { port, dir, bind: '127.0.0.1', save: '', appendonly: durable ? 'yes' : 'no' };
+  const args = Object.entries(settings).flatMap(([key, value]) => [`--${key}`, String(value)]);
+  let kill = async () => {};
+
+  /** Starts it on the same port, after killing it if it is running. */
+  async function restart(): Promise<void> {
+    await kill();
+    const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+    const closed = new Promise<void>((resolve) => child.once('close', () => resolve()));
+    kill = () => (child.kill('SIGKILL'), closed);
+    let log = '';
+    await new Promise<void>((resolve, reject) => {
+      child.once('error', reject).stdout.on('data', (text) => {
+        if ((log += text).includes('Ready to accept connections')) resolve();
+      });
+      void closed.then(() => reject(new Error(`redis-server did not start:\n${log}`)));
+    });
+  }
+
+  async function stop(): Promise<void> {
+    await kill();
+    rmSync(dir, { recursive: true, force: true });
+  }
+
+  await restart().catch(async (error) => {
+    await stop();
+    throw error;
+  });
+  return { url: `redis://127.0.0.1:${port}`, port, kill: () => kill(), restart, stop };
+}
