@@ -1,6 +1,6 @@
 import type { Socket } from 'socket.io-client';
 import type { AnyFunction } from '../definition/shape';
-import { ControllerError, INTERNAL } from '../protocol/errors';
+import { failureOf } from '../protocol/errors';
 import { BATCH_EVENT } from '../protocol/frames';
 import { attempt, isThenable } from '../protocol/thenable';
 
@@ -66,9 +66,8 @@ export class LocalController {
       if (result !== undefined) ack?.(result);
     };
     attempt(run, (error) => {
-      const { code, message } = error instanceof ControllerError ? error : INTERNAL;
-      ack?.({ error: { code, message } });
       this.#report(error);
+      attempt(() => ack?.({ error: failureOf(error) }), this.#report);
     });
   }
 

@@ -36,3 +36,10 @@ export class ControllerError extends Error {
     if (details !== undefined) this.details = details;
   }
 }
+
+/** What the other end learns of an error. */
+export function failureOf(error: unknown): Failure {
+  if (!(error instanceof ControllerError)) return INTERNAL;
+  const { code, message, details } = error;
+  return details === undefined ? { code, message } : { code, message, details };
+}

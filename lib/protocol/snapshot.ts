@@ -26,6 +26,13 @@ export function sizeOfBinary(value: ArrayBuffer | ArrayBufferView | Blob): numbe
   return 'size' in value ? value.size : value.byteLength;
 }
 
+function copyBinary(value: ArrayBuffer | ArrayBufferView | Blob): unknown {
+  if (!ArrayBuffer.isView(value)) return value.slice(0);
+  // A Buffer's own `slice` shares its memory.
+  if ('length' in value) return Uint8Array.prototype.slice.call(value);
+  return value.buffer.slice(value.byteOffset, value.byteOffset + value.byteLength);
+}
+
 export function emptyWeight(): Weight {
   return { bytes: BYTES_PER_FRAME, attachments: 0, alone: false };
 }
@@ -40,7 +47,7 @@ export function checkAttachments({ attachments, alone }: Weight, max: number): v
 }
 
 /**
- * Copies a value as JSON would see it, binary data aside, and adds its size to `weight`.
+ * Copies a value as JSON would see it, but with its binary data, and adds its size to `weight`.
  * A batch is encoded later than its frames are made: the copy keeps a change made in between out of
  * it, and what cannot be encoded throws here, where it fails one frame only.
  */
@@ -78,7 +85,7 @@ function snapshotObject(value: object, weight: Weight, depth: number, converted:
     weight.attachments++;
     // Long-polling sends it as base64, and a placeholder stands for it in the text.
     weight.bytes += sizeOfBinary(value) * 2 + BYTES_PER_SCALAR;
-    return value;
+    return copyBinary(value);
   }
   const source = value as Record<string, unknown>;
   if (!converted && typeof source.toJSON === 'function') {

@@ -41,6 +41,7 @@ export class Call {
   /** What it counts for in `pendingBytes`; -1 until it is admitted. */
   #size = -1;
   #abort: AbortController | undefined;
+  #reported: { error: unknown } | undefined;
 
   constructor(
     readonly session: Session,
@@ -128,6 +129,9 @@ export class Call {
     // Stopping on `signal` is what the method was asked to do.
     const isAbort = this.abortReason && (error as Error | null)?.name === 'AbortError';
     if (error instanceof Refusal || isAbort) return;
+    // One error may come up through several layers of middleware.
+    if (this.#reported && this.#reported.error === error) return;
+    this.#reported = { error };
     this.report(error, this.session.namespace, this.event, this.session.socket);
   }
 
@@ -173,6 +177,7 @@ export class Call {
     const { session } = this;
     if (this.#awaitsCallback) unanswered.unregister(this);
     session.openCalls?.delete(this);
+    session.waiting?.delete(this);
     this.link?.forget(this);
     if (this.trace) callChannels.end.publish(this.trace);
     checkBacklog(session);

@@ -85,7 +85,7 @@ function aim(call: Call, route: Route): void {
 function wait(call: Call): void {
   call.keepOpen();
   // `connected` may add middleware and listeners, and the calls that waited for it meet them too.
-  call.session.wait(() => screen(call, resume));
+  (call.session.waiting ??= new Map()).set(call, () => screen(call, resume));
 }
 
 function resume(call: Call): void {

@@ -1,14 +1,7 @@
-import { ControllerError, type Failure, INTERNAL } from '../protocol/errors';
+import { ControllerError, type Failure, failureOf, INTERNAL } from '../protocol/errors';
 
 /** A call that the library turns down. No code of the application failed, so nothing is reported. */
 export class Refusal extends ControllerError {}
-
-/** What the client learns of an error. */
-export function failureOf(error: unknown): Failure {
-  if (!(error instanceof ControllerError)) return INTERNAL;
-  const { code, message, details } = error;
-  return details === undefined ? { code, message } : { code, message, details };
-}
 
 /** Sends what the client may learn of `error`; if its details cannot be encoded, says `INTERNAL`. */
 export function sendFailure(

@@ -84,7 +84,6 @@ function onDisconnecting(this: Socket, ...args: unknown[]): void {
 function onDisconnect(this: Socket, reason: string, description?: unknown): void {
   const session = Session.of(this)!;
   const { program } = session;
-  session.dropWaiting();
   session.link?.disconnect();
   for (const call of session.openCalls ?? []) call.abort(disconnected());
   const methods = runEach(session, program.disconnect, 'disconnect', [reason, description]);

@@ -1,4 +1,4 @@
-import type { Failure } from '../protocol/errors';
+import { type Failure, failureOf } from '../protocol/errors';
 import {
   BATCH_EVENT,
   type CallbackFrame,
@@ -14,7 +14,7 @@ import { FunctionExchange } from '../protocol/function-exchange';
 import { type Lane, Outbox, type Weight } from '../protocol/outbox';
 import { checkAttachments, emptyWeight, snapshot } from '../protocol/snapshot';
 import { Call } from './call';
-import { disconnected, failureOf, type Refusal } from './failures';
+import { disconnected, type Refusal } from './failures';
 import { checkBacklog, checkMessage, sizeOfArguments } from './limits';
 import { callEach } from './listeners';
 import type { Session } from './session';
@@ -67,14 +67,16 @@ export class Link implements Lane {
     const payload = packet[1];
     this.#batching = Array.isArray(payload);
     let isSound = true;
+    let hasNamelessFault = false;
     for (const frame of Array.isArray(payload) ? (payload as unknown[]) : [payload]) {
       if (!this.#session.socket.connected) return;
       if (this.#take(frame)) continue;
-      // One error stands for all the frames of a batch that have no id to answer to.
-      if (isRecord(frame) && isId(frame.i)) this.reject(frame.i, MALFORMED);
-      else if (isSound) this.#send({ x: MALFORMED }, emptyWeight());
       isSound = false;
+      if (isRecord(frame) && isId(frame.i)) this.reject(frame.i, MALFORMED);
+      else hasNamelessFault = true;
     }
+    // One error stands for all the frames that have no id to answer to.
+    if (hasNamelessFault) this.#send({ x: MALFORMED }, emptyWeight());
     const ack = packet[packet.length - 1];
     if (typeof ack === 'function') ack(...(isSound ? [] : [{ error: MALFORMED }]));
     if (!this.#session.pendingCalls) this.#outbox.flush();

@@ -31,10 +31,10 @@ export function runMiddleware(
 ): unknown {
   const view = new CallView(call);
   const report = (error: unknown): void => call.reportError(error);
-  // A middleware that did not wait for `next()` has left nobody to hear of its failure.
+  // A middleware that has stopped waiting, as on a timeout, leaves nobody to hear of a failure.
   const reportIfLate = (error: unknown): void => void (call.settled && report(error));
   let entered = -1;
-  let guarded: unknown;
+  let watched: Promise<unknown> | undefined;
 
   const enter = (index: number): unknown => {
     if (index <= entered) throw new Error('A middleware called next() twice');
@@ -50,11 +50,12 @@ export function runMiddleware(
   const next = (index: number): Promise<unknown> => {
     try {
       const result = enter(index);
+      if (!isThenable(result)) return Promise.resolve(result);
+      // A middleware that returns `next()` hands on the promise that is watched a level below.
+      if (result === watched) return watched;
       const promise = Promise.resolve(result);
-      // A middleware that returns `next()` hands on the promise that was guarded a level below.
-      if (isThenable(result) && promise !== guarded) promise.catch(reportIfLate);
-      guarded = promise;
-      return promise;
+      promise.catch(reportIfLate);
+      return (watched = watch(promise, report));
     } catch (error) {
       return watch(Promise.reject(error as Error), report);
     }

@@ -18,7 +18,8 @@ export class Session implements Scope {
   starting: Promise<unknown> | undefined;
   /** While above zero, calls wait. */
   #holds = 0;
-  #waiting: (() => void)[] | undefined;
+  /** Each call that waits, in order, with what resumes it. */
+  waiting: Map<Call, () => void> | undefined;
   pendingCalls = 0;
   pendingBytes = 0;
   /** The calls that outlived the tick they arrived in. */
@@ -67,19 +68,15 @@ export class Session implements Scope {
     this.#holds++;
   }
 
-  wait(resume: () => void): void {
-    (this.#waiting ??= []).push(resume);
-  }
-
   /** Lets the waiting calls go, in order. One of them may hold the rest back again. */
   release(): void {
     this.#holds--;
-    while (!this.#holds && this.#waiting?.length) this.#waiting.shift()!();
-    if (!this.#waiting?.length) this.#waiting = undefined;
-  }
-
-  dropWaiting(): void {
-    this.#waiting = undefined;
+    for (const [call, resume] of this.waiting ?? []) {
+      if (this.#holds) return;
+      this.waiting?.delete(call);
+      resume();
+    }
+    this.waiting = undefined;
   }
 
   switchContext(name: string | undefined): Promise<void> {

@@ -10,7 +10,7 @@ class WatchedPromise<T> extends Promise<T> {
   #unobserved: Unobserved;
 
   constructor(source: PromiseLike<T>, unobserved: Unobserved) {
-    super((resolve) => resolve(source));
+    super((resolve, reject) => source.then(resolve, reject));
     this.#unobserved = unobserved;
     super.then(undefined, (error: unknown) => {
       setImmediate(() => this.#observed || unobserved(error));
