@@ -1,0 +1,52 @@
+import type { Client } from '../client';
+import type { RemoteEvents } from '../client/wire-types';
+import type { Unchecked } from '../definition/shape';
+import type { Empty, TraitsOf } from '../definition/traits';
+
+type Undeclared = Record<string, (...args: Unchecked[]) => unknown>;
+
+type Events<Controller> = unknown extends Controller
+  ? Undeclared
+  : [keyof TraitsOf<Controller>['events']] extends [never]
+    ? Undeclared
+    : RemoteEvents<TraitsOf<Controller>> & { disconnect: (reason: string) => unknown };
+
+type ArgumentsOf<Listener> = Listener extends (...args: infer Args) => unknown ? Args : never;
+
+/** The keys whose pattern starts as `Name` does. */
+type PatternsFor<Siblings, Name> = {
+  [K in keyof Siblings]: K extends `${infer Start}/${':' | '*'}${string}`
+    ? Name extends `${Start}/${string}`
+      ? K
+      : never
+    : never;
+}[keyof Siblings];
+
+type SiblingAt<Siblings, Name> = Name extends keyof Siblings
+  ? Siblings[Name]
+  : [PatternsFor<Siblings, Name>] extends [never]
+    ? unknown
+    : Siblings[PatternsFor<Siblings, Name>];
+
+/**
+ * A connected typed client that remembers the events it gets.
+ *
+ * @example
+ * await client.methods.say('hello');
+ * const [text] = await other.waitFor('said');
+ * await client.expectNo('said');
+ */
+export interface TestClient<Controller = unknown, Siblings = Empty> extends Client<Controller> {
+  /** Takes the oldest such event that no wait has taken, or else the next. Yields its arguments. */
+  waitFor<K extends keyof Events<Controller> & string>(
+    event: K,
+    options?: { timeout?: number },
+  ): Promise<ArgumentsOf<Events<Controller>[K]>>;
+  /** Lets all that is under way arrive, then rejects if there is such an event that no wait took. */
+  expectNo(event: keyof Events<Controller> & string): Promise<void>;
+  /** Connects the same client to another namespace, which is where `this.as()` finds it. */
+  sibling<Name extends string>(
+    name: Name,
+    options?: { auth?: object },
+  ): Promise<TestClient<SiblingAt<Siblings, Name>, Siblings>>;
+}
