@@ -1,0 +1,121 @@
+import { listOf } from '../definition/shape';
+import { isThenable } from '../protocol/thenable';
+import { Refusal } from '../server/failures';
+import { whenReady } from '../server/hooks';
+import type { Compiler, Step } from './compiler';
+import { compileEmits, emitFailure, type EmitResult, needsSender } from './emitting';
+import type { Invocation } from './invocation';
+import { type Key, labelOf, type MemberNotes, type Trigger } from './metadata';
+import { compileParameters, type Parameters, type Situation } from './parameters';
+import type { Provider } from './provider';
+
+function situationOf(trigger: Trigger): Situation {
+  const { kind, event } = trigger;
+  if (kind === 'message') return { offers: ['socket', 'user', 'ack'], incoming: trigger };
+  if (kind === 'anyMessage') return { offers: ['socket', 'user'], incoming: trigger };
+  if (kind === 'created') return { offers: [] };
+  return { offers: kind !== 'server' || isConnectionEvent(event) ? ['socket', 'user'] : ['ack'] };
+}
+
+export function isConnectionEvent(event: string): boolean {
+  return event === 'connection' || event === 'connect';
+}
+
+function checkEmits(label: string, notes: MemberNotes, trigger: Trigger, at: Situation): void {
+  const { emits = [], failureEvents } = notes;
+  if (trigger.kind === 'anyOutgoing' && (emits.length || failureEvents)) {
+    throw new TypeError(`${label}: @OnAnyOutgoing cannot emit, as it would hear itself`);
+  }
+  if (at.offers.includes('socket')) return;
+  if (failureEvents || emits.some((rule) => rule.event !== undefined && needsSender(rule))) {
+    throw new TypeError(`${label} runs without a socket, so it can emit to 'all' or a room only`);
+  }
+}
+
+/** Runs middleware in order. Makes no promise unless one of them does. */
+function runSteps(steps: readonly Step[], invocation: Invocation, from = 0): unknown {
+  const step = steps[from];
+  if (!step) return undefined;
+  return whenReady(step(invocation), (verdict) => {
+    if (verdict === false) throw new Refusal('UNAUTHORIZED', 'Unauthorized');
+    if (Array.isArray(verdict)) invocation.args = verdict;
+    return runSteps(steps, invocation, from + 1);
+  });
+}
+
+/** One decorated method under one trigger: before -> parameters -> method -> emit -> after. */
+export class Action {
+  readonly takesAck: boolean;
+  /** Whether `prepare` can return a promise. */
+  readonly mayWait: boolean;
+  #before: Step[];
+  #after: Step[];
+  #onError: Step | undefined;
+  #parameters: Parameters;
+  #emit: EmitResult;
+
+  constructor(
+    compiler: Compiler,
+    private readonly provider: Provider,
+    private readonly key: Key,
+    private readonly notes: MemberNotes,
+    readonly trigger: Trigger,
+  ) {
+    const { options } = compiler;
+    const label = labelOf(provider.prototype, key);
+    const situation = situationOf(trigger);
+    checkEmits(label, notes, trigger, situation);
+    // The class's and the server's middleware are for what clients send.
+    const server = { before: listOf(options.useBefore), after: listOf(options.useAfter) };
+    const levels = situation.incoming ? [server, provider.notes, notes] : [notes];
+    const before = levels.flatMap((level) => level.before ?? []);
+    const after = levels.toReversed().flatMap((level) => level.after ?? []);
+    const onError = notes.onError ?? provider.notes.onError ?? options.useOnError;
+    this.#before = before.map((type) => compiler.stepOf(type, 'call'));
+    this.#after = after.map((type) => compiler.stepOf(type, 'call'));
+    this.#onError = onError && compiler.stepOf(onError, 'error');
+    this.#parameters = compileParameters(notes, key, situation, options);
+    const isHeard = notes.emits || trigger.kind === 'message';
+    this.#emit = isHeard ? compileEmits(label, notes, compiler.toPlain) : () => undefined;
+    this.takesAck = !!notes.parameters?.list.some((parameter) => parameter?.needs === 'ack');
+    this.mayWait = before.length > 0 || this.#parameters.mayWait;
+  }
+
+  /** The method's arguments, once the middleware before it has agreed. */
+  prepare(invocation: Invocation): unknown[] | Promise<unknown[]> {
+    const ready = runSteps(this.#before, invocation);
+    const { read } = this.#parameters;
+    return isThenable(ready)
+      ? Promise.resolve(ready).then(() => read(invocation))
+      : read(invocation);
+  }
+
+  /** Yields what the caller may be answered. */
+  run(invocation: Invocation, args: unknown[]): unknown {
+    const result = this.provider.on(invocation.namespace.server).call(this.key, args);
+    if (!isThenable(result)) return this.#finish(invocation, result);
+    return Promise.resolve(result).then((value) => this.#finish(invocation, value));
+  }
+
+  perform(invocation: Invocation): unknown {
+    const args = this.prepare(invocation);
+    return Array.isArray(args)
+      ? this.run(invocation, args)
+      : args.then((ready) => this.run(invocation, ready));
+  }
+
+  #finish(invocation: Invocation, result: unknown): unknown {
+    const { socket, namespace } = invocation;
+    const answer = this.#emit(result, { sender: socket, namespaces: [namespace] });
+    if (!this.#after.length) return answer;
+    return whenReady(runSteps(this.#after, invocation), () => answer);
+  }
+
+  /** Tells `@EmitOnFail` and the error middleware. Yields whether there was such a middleware. */
+  fail(invocation: Invocation, error: unknown): boolean | Promise<boolean> {
+    emitFailure(this.notes, invocation.socket, error);
+    if (!this.#onError) return false;
+    invocation.error = error;
+    return whenReady(this.#onError(invocation), () => true);
+  }
+}

@@ -1,0 +1,116 @@
+import type { Namespace, Server, Socket } from 'socket.io';
+import type { AnyFunction, DefinitionShape, MethodsShape } from '../definition/shape';
+import type { Report } from '../server/reporting';
+import { Action } from './action';
+import type { Compiler } from './compiler';
+import { checkUntriggered, emitterFor, settleIn } from './emitter-methods';
+import { methodFor } from './event-method';
+import { performHook, performQuietly } from './failing';
+import { Invocation } from './invocation';
+import { listenToServer, observeSockets } from './listeners';
+import { labelOf, type TriggerKind } from './metadata';
+import { homeOf, reportOf } from './namespaces';
+import type { Provider } from './provider';
+import { noteUserProvider } from './users';
+
+/** The classes of one namespace, as one definition. */
+export class Assembly {
+  readonly definition: DefinitionShape;
+  #actions: Action[] = [];
+  #emitters: Record<string, AnyFunction> = {};
+  #homes = new WeakSet<Namespace>();
+  #servers = new WeakSet<Server>();
+
+  constructor(
+    private readonly compiler: Compiler,
+    private readonly providers: Provider[],
+  ) {
+    for (const provider of providers) this.#add(provider);
+    this.definition = {
+      methods: this.#methods(),
+      emitters: this.#emitters,
+      created: [
+        this.#open,
+        ...this.#of('created').map(
+          (action) => (namespace: Namespace) =>
+            performHook(action, new Invocation(namespace, undefined, 'created', [namespace])),
+        ),
+      ],
+      connected: this.#of('connected').map(
+        (action) => (socket: Socket) =>
+          performHook(action, new Invocation(socket.nsp, socket, 'connected', [])),
+      ),
+      disconnected: this.#of('disconnected').map(
+        (action) => (socket: Socket, reason: string) => this.#part(action, socket, reason),
+      ),
+    };
+  }
+
+  /** Does what needs a server. A pattern has no `created` until a client comes, so it can be early. */
+  attach(home: Namespace, report: Report): void {
+    if (this.#homes.has(home)) return;
+    const { compiler } = this;
+    compiler.wireTo(home.server);
+    this.#homes.add(home);
+    for (const provider of this.providers) settleIn(home, compiler, provider);
+    noteUserProvider(home, compiler.options.currentUser);
+    if (this.#servers.has(home.server)) return;
+    this.#servers.add(home.server);
+    for (const action of this.#of('server')) listenToServer(home, action, report);
+  }
+
+  #open = (namespace: Namespace): void => {
+    const report = reportOf(namespace, this.#open);
+    this.attach(homeOf(namespace), report);
+    observeSockets(namespace, this.#actions, report);
+  };
+
+  /** For failures that happen on a socket, where the pipeline is not there to report them. */
+  #report: Report = (error, name, event, socket) =>
+    reportOf(socket!.nsp, this.#open)(error, name, event, socket);
+
+  #add(provider: Provider): void {
+    const { compiler } = this;
+    const { prototype, notes } = provider;
+    if (!notes.members.size && !notes.namespace) {
+      throw new TypeError(`${prototype.constructor.name} is no controller: it has no decorators`);
+    }
+    for (const [key, member] of notes.members) {
+      for (const trigger of member.triggers ?? []) {
+        this.#actions.push(new Action(compiler, provider, key, member, trigger));
+      }
+      if (member.triggers) continue;
+      checkUntriggered(labelOf(prototype, key), member);
+      if (!member.emits || typeof key !== 'string') continue;
+      this.#emitters[key] = emitterFor(compiler, provider, key, member);
+    }
+  }
+
+  #of(kind: TriggerKind): Action[] {
+    return this.#actions.filter(({ trigger }) => trigger.kind === kind);
+  }
+
+  #part(action: Action, socket: Socket, reason: string): unknown {
+    const invocation = new Invocation(socket.nsp, socket, action.trigger.event, [reason]);
+    return performQuietly(action, invocation, this.#report);
+  }
+
+  #methods(): MethodsShape {
+    const methods: MethodsShape = {};
+    const handlers = this.#of('message');
+    for (const event of new Set(handlers.map(({ trigger }) => trigger.event))) {
+      const actions = handlers.filter(({ trigger }) => trigger.event === event);
+      methods[event] = methodFor(event, actions, this.#report);
+    }
+    const leaving = this.#of('disconnecting');
+    const leave = (socket: Socket, reason: string): unknown =>
+      Promise.all(leaving.map((action) => this.#part(action, socket, reason)));
+    if (!leaving.length) return methods;
+    return {
+      ...methods,
+      disconnecting(this: Socket, reason: string) {
+        return leave(this, reason);
+      },
+    };
+  }
+}

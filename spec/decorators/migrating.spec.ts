@@ -1,0 +1,35 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import * as entry from 'socket.io-driver/decorators';
+
+const read = (path: string) => readFileSync(join(__dirname, path), 'utf8');
+const sections = read('../../docs/migrating.md').split(/^## From /m);
+
+describe.each([
+  ['socket.io-ts-controllers', 'ts-controllers.spec.ts'],
+  ['@admandev/socketio-decorator', 'socketio-decorator.spec.ts'],
+  ['@tsed/socketio', 'tsed.spec.ts'],
+])('the table for %s', (library, spec) => {
+  const section = sections.find((it) => it.startsWith(`${library}\n`))!;
+  const rows = [...section.matchAll(/^\| (`.*?) +\| (.*)\|$/gm)];
+
+  test(`has the rows that ${spec} has tests for`, () => {
+    const titles = [...read(spec).matchAll(/^test\('(.+?)',/gm)].map(([, title]) => title);
+    expect(titles.length).toBeGreaterThan(0);
+    expect(rows.map(([, theirs]) => theirs.replaceAll('`', ''))).toEqual(titles);
+  });
+
+  test('recommends only decorators that exist', () => {
+    const advice = rows.map(
+      ([, theirs, ours]) => (ours.startsWith('The same') ? theirs : '') + ours,
+    );
+    const names = [...advice.join().matchAll(/@(\w+)/g)].map(([, name]) => name);
+    expect(names.length).toBeGreaterThan(0);
+    expect(names.filter((name) => !(name in entry))).toEqual([]);
+  });
+});
+
+test('docs/decorators.md names each export', () => {
+  const page = read('../../docs/decorators.md');
+  expect(Object.keys(entry).filter((name) => !new RegExp(`\\b${name}\\b`).test(page))).toEqual([]);
+});
