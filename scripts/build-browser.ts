@@ -37,3 +37,15 @@ for (const { entry, file, global } of bundles) {
     footer: { js: `${publish(global)}})();` },
   });
 }
+
+// A bundler cannot shake CommonJS, which makes the client a quarter larger. Node never loads this
+// copy, so `require` and `import` still share one ControllerError there.
+buildSync({
+  absWorkingDir: resolve(__dirname, '..'),
+  entryPoints: ['lib/client/index.ts'],
+  outfile: 'dist/browser/client.mjs',
+  bundle: true,
+  platform: 'browser',
+  target: 'es2022',
+  format: 'esm',
+});
