@@ -1,0 +1,19 @@
+// The work that every contender's methods do. It counts itself, so that none can be skipped.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { Server } from 'socket.io';
+import type { Message } from '../workload';
+
+export const counts = { calls: 0, middleware: 0 };
+
+export function echo(message: Message): Message {
+  counts.calls++;
+  return message;
+}
+
+export async function listen(): Promise<Server> {
+  const http = createServer();
+  const io = new Server(http);
+  await once(http.listen(0, '127.0.0.1'), 'listening');
+  return io;
+}

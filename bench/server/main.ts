@@ -1,0 +1,77 @@
+// One contender's process. It answers the load generator's questions over the IPC channel.
+import { writeFileSync } from 'node:fs';
+import { Session } from 'node:inspector/promises';
+import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { writeHeapSnapshot } from 'node:v8';
+import type { Server } from 'socket.io';
+import type { Plan } from '../workload';
+import { counts } from './application';
+
+export interface Usage {
+  /** Microseconds of user and system time, on all threads. */
+  cpu: number;
+  calls: number;
+  middleware: number;
+}
+
+export interface Memory {
+  heap: number;
+  rss: number;
+}
+
+export interface Questions {
+  port(): number;
+  usage(): Usage;
+  memory(): Memory;
+  /** Resolves once the server holds just this many connections. */
+  settle(connections: number): Promise<void>;
+  startProfile(): Promise<void>;
+  saveProfile(path: string): Promise<void>;
+  saveHeap(path: string): void;
+}
+
+function questionsOf(io: Server): Questions {
+  const inspector = new Session();
+  return {
+    port: () => (io.httpServer.address() as AddressInfo).port,
+    usage() {
+      const { user, system } = process.cpuUsage();
+      return { cpu: user + system, ...counts };
+    },
+    memory() {
+      // One collection frees what the weak callbacks of the one before let go.
+      for (let pass = 0; pass < 3; pass++) gc!();
+      const { heapUsed, rss } = process.memoryUsage();
+      return { heap: heapUsed, rss };
+    },
+    async settle(connections) {
+      while (io.engine.clientsCount !== connections) await sleep(5);
+    },
+    async startProfile() {
+      inspector.connect();
+      await inspector.post('Profiler.enable');
+      await inspector.post('Profiler.setSamplingInterval', { interval: 200 });
+      await inspector.post('Profiler.start');
+    },
+    async saveProfile(path) {
+      writeFileSync(path, JSON.stringify((await inspector.post('Profiler.stop')).profile));
+      inspector.disconnect();
+    },
+    saveHeap: (path) => void writeHeapSnapshot(path),
+  };
+}
+
+async function main(file: string, plan: Plan): Promise<void> {
+  const contender = (await import(`../contenders/${file}.js`)) as {
+    serve(plan: Plan): Promise<Server>;
+  };
+  const questions = questionsOf(await contender.serve(plan));
+  process.on('message', async ([name, argument]: [keyof Questions, never]) => {
+    process.send!({ answer: await questions[name](argument) });
+  });
+  process.send!({});
+}
+
+process.on('disconnect', () => process.exit());
+void main(process.argv[2]!, JSON.parse(process.argv[3]!) as Plan);

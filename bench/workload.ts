@@ -1,0 +1,29 @@
+// What the servers and the load generator agree on.
+
+export const NAMESPACE = '/bench';
+export const NEWS = '/news';
+export const TOKEN = 'let-me-in';
+
+export interface Message {
+  id: number;
+  text: string;
+  tags: string[];
+}
+
+export type Ack = (answer: unknown) => void;
+
+/** Which controller a server sets up. */
+export interface Plan {
+  /** `pipeline` adds a guard, three middlewares and a schema; `broadcast` adds `announce`. */
+  kind: 'echo' | 'pipeline' | 'broadcast';
+  methods: number;
+}
+
+export function messageOf(id: number): Message {
+  return { id, text: 'A small message to echo', tags: ['one', 'two'] };
+}
+
+/** A controller's methods are these and one more: `touch`, or `announce`. */
+export function echoNames({ methods }: Plan): string[] {
+  return Array.from({ length: methods - 1 }, (_, index) => `echo${index}`);
+}
