@@ -1,14 +1,17 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 
 const root = join(__dirname, '../..');
 
 /** Runs the command behind one of package.json's scripts, on any free port. */
 export function launch(script: 'start' | 'start:cluster', env: Record<string, string> = {}) {
   const { scripts } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  const [, ...args] = scripts[script].split(' ');
-  return watch(spawn(process.execPath, args, { cwd: root, env: environment(env) }));
+  const PATH = dirname(process.execPath) + delimiter + process.env.PATH;
+  // The script's `exec` puts Node in the shell's place, so signals to the child reach the example.
+  return watch(
+    spawn(scripts[script], { cwd: root, env: environment({ PATH, ...env }), shell: true }),
+  );
 }
 
 export function environment(env: Record<string, string> = {}) {

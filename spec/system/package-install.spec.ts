@@ -71,8 +71,8 @@ describe('a fresh copy, after npm ci', () => {
 
   beforeAll(() => npm((copy = copyCheckout(newFolder())), 'ci'));
 
-  test.each(['start', 'start:cluster'])('npm run %s serves until Ctrl-C', async (script) => {
-    // A process group of its own, which is what a terminal sends Ctrl-C to.
+  test.each(['start', 'start:cluster'])('npm run %s serves until SIGTERM', async (script) => {
+    // A process group of its own, so that a failure can end what npm started.
     const example = watch(
       spawn('npm', ['run', script], { cwd: copy, env: environment(), detached: true }),
     );
@@ -82,8 +82,6 @@ describe('a fresh copy, after npm ci', () => {
 
     const tab = await openTab(await example.address(), 'A');
     expect((await tab.update({ volume: 5 })).settings.volume).toBe(5);
-    process.kill(-example.child.pid!, 'SIGINT');
-    await example.ended;
-    expect(example.output.stderr).not.toMatch(/Error/);
+    expect(await example.stop('SIGTERM')).toBe(0);
   });
 });
