@@ -11,7 +11,7 @@ import type {
   Unchecked,
 } from './shape';
 import type { Schema, SchemaArguments } from './standard-schema';
-import type { Combine, DataOf, MethodsByContext, Mixed, Traits } from './traits';
+import type { Combine, DataOf, Field, MethodsByContext, Mixed, Traits } from './traits';
 
 // How an object literal's types are inferred. Two habits of the compiler shape all of it:
 //
@@ -54,13 +54,34 @@ type SoFar<T, Names extends PropertyKey> = {
     : T[K & keyof T];
 };
 
-type Runnable<Methods> = {
+type HandlerFor<Input> = (...args: SchemaArguments<Input, 'output'>) => Unchecked;
+
+/** Asks nothing of a handler that fits its schema, and of another what it should have been. */
+type Fitting<Method> = Method extends { input: infer Input }
+  ? Method extends { handler: HandlerFor<Input> }
+    ? unknown
+    : { handler: HandlerFor<Input> }
+  : Method extends { handler: Callable }
+    ? unknown
+    : { handler: Callable };
+
+type Checked<Methods> = {
   [K in keyof Methods]: Methods[K] extends Callable
     ? unknown
-    : { handler: Callable } & Record<Exclude<keyof Methods[K], keyof MethodShape>, never>;
+    : Fitting<Methods[K]> & Record<Exclude<keyof Methods[K], keyof MethodShape>, never>;
 };
 
-interface MethodObject<Input, S> {
+type CheckedContexts<Contexts> = {
+  [N in keyof Contexts]: {
+    methods?: Checked<Field<Contexts[N], 'methods'>>;
+    resume?: Hooks<Field<Contexts[N], 'resume'>>;
+    suspend?: Hooks<Field<Contexts[N], 'suspend'>>;
+  } & Record<Exclude<keyof Contexts[N], keyof ContextShape>, never>;
+};
+
+type Hooks<Given> = Given extends OneOrMany<Callable> ? unknown : OneOrMany<Callable>;
+
+interface MethodObject<Input, S, Settled> {
   /** A Standard Schema for the one argument, or an array of them, one for each argument. */
   input?: Input | readonly [];
   /** A schema for the result. The client gets what it parses. */
@@ -69,23 +90,23 @@ interface MethodObject<Input, S> {
   /** At most one call for each socket. */
   once?: boolean;
   emit?: EmitOptions;
-  handler?: unknown extends Input
-    ? unknown
-    : (...args: SchemaArguments<Input, 'output'>) => Unchecked;
+  handler?: [keyof Settled] extends [never]
+    ? unknown extends Input
+      ? unknown
+      : HandlerFor<Input>
+    : unknown;
 }
 
 /**
  * Inferred backwards, from each method's `input`, to type the parameters of its handler. A plain
  * function passes too, as all the fields are optional; a union would have lent it a signature.
  */
-type MethodsFor<Inputs, S> = { [K in keyof Inputs]: MethodObject<Inputs[K], S> & object };
+type MethodsFor<Inputs, S, Settled> = {
+  [K in keyof Inputs]: MethodObject<Inputs[K], S, Settled> & object;
+};
 
-type ContextsFor<Inputs, S> = {
-  [N in keyof Inputs]: {
-    methods?: MethodsFor<Inputs[N], S>;
-    resume?: OneOrMany<Callable>;
-    suspend?: OneOrMany<Callable>;
-  };
+type ContextsFor<Inputs, S, Settled> = {
+  [N in keyof Inputs]: { methods?: MethodsFor<Inputs[N], S, Settled> } & object;
 };
 
 /** The traits of an object literal, from its parts. */
@@ -167,8 +188,8 @@ export type Literal<
   methods?: Methods &
     CaptureKeys<SeenMethods> &
     Record<MethodNames, unknown> &
-    NoInfer<Runnable<Methods>> &
-    MethodsFor<Inputs, Outer> &
+    NoInfer<Checked<Methods>> &
+    MethodsFor<Inputs, Outer, Methods> &
     ThisOnceSettled<Methods, This>;
   /** The controller's outgoing events. No client can call one. */
   emitters?: Emitters &
@@ -176,7 +197,10 @@ export type Literal<
     Record<EmitterNames, Callable> &
     ThisOnceSettled<Methods, This>;
   /** Methods that exist only while a socket is in that context. */
-  contexts?: Contexts & ContextsFor<ContextInputs, Outer> & ThisOnceSettled<Methods, This>;
+  contexts?: Contexts &
+    NoInfer<CheckedContexts<Contexts>> &
+    ContextsFor<ContextInputs, Outer, Contexts> &
+    ThisOnceSettled<Methods, This>;
   /** The outgoing events' types: `events: {} as { data: (settings: Settings) => void }`. */
   events?: Events;
   /** What a mixin needs of its host: `requires: {} as { data: { user: User } }`. */

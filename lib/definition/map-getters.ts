@@ -17,7 +17,7 @@ export type Getters<Resolvers, Prefix extends string> = {
   [K in keyof Resolvers & string as `${Prefix}${Capitalize<K>}`]: Resolvers[K] extends AnyFunction
     ? (...payload: PayloadOf<Resolvers[K]>) => Promise<Awaited<ReturnType<Resolvers[K]>>>
     : never;
-};
+} & {};
 
 /** Getters emit unless they get a callback, so the typed client's calls hand them one too. */
 export const getters = new WeakSet<AnyFunction>();

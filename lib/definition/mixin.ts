@@ -2,7 +2,7 @@ import { checkDefinitions } from './checks';
 import type { AnyParams } from './controller-socket';
 import type { Definition, Guards, Literal, MixinList, Origin, Own } from './definition';
 import { mergeDefinitions } from './merge';
-import type { Empty, Mixed, NoTraits, Requirements } from './traits';
+import type { Empty, Mixed, NoTraits, Plain, Requirements } from './traits';
 
 /** Takes a definition and its mixins, infers their types, and returns one new definition. */
 export type Define = <
@@ -48,9 +48,11 @@ export type Define = <
   ...mixins: MixinList<Mixins, SeenMixins>
 ) => NoInfer<
   Definition<
-    Mixed<
-      Origin<Finished, Own<Methods, Emitters, Events, Guard, Shared, Contexts, Requires>>,
-      Mixins
+    Plain<
+      Mixed<
+        Origin<Finished, Own<Methods, Emitters, Events, Guard, Shared, Contexts, Requires>>,
+        Mixins
+      >
     >
   >
 >;

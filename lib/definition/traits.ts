@@ -75,12 +75,14 @@ export type Override<A, B> = {
 
 type Join<A, B> = [keyof B] extends [never] ? A : [keyof A] extends [never] ? B : Override<A, B>;
 
+type Both<A, B> = [keyof B] extends [never] ? A : [keyof A] extends [never] ? B : A & B;
+
 export interface Combine<A extends Traits, B extends Traits> {
   methods: Join<A['methods'], B['methods']>;
   emitters: Join<A['emitters'], B['emitters']>;
   events: Join<A['events'], B['events']>;
   data: A['data'] & B['data'];
-  shared: A['shared'] & B['shared'];
+  shared: Both<A['shared'], B['shared']>;
   contexts: {
     [N in keyof A['contexts'] | keyof B['contexts']]: Join<
       Field<A['contexts'], N>,
@@ -98,12 +100,30 @@ export type Mixed<Base extends Traits, Mixins> = Mixins extends readonly [
   ? Mixed<Combine<Base, TraitsOf<First>>, Rest>
   : Base;
 
+/** A method's `use` is typed for the socket of one definition, and tells its callers nothing. */
+type WithoutMiddleware<Methods> = {
+  [K in keyof Methods]: Methods[K] extends { use: unknown }
+    ? { [F in keyof Methods[K] as Exclude<F, 'use'>]: Methods[K][F] }
+    : Methods[K];
+} & {};
+
+/** Traits as plain object types, so that errors and emitted declarations name nothing internal. */
+export type Plain<T extends Traits> = {
+  methods: WithoutMiddleware<T['methods']>;
+  emitters: Flatten<T['emitters']>;
+  events: Flatten<T['events']>;
+  data: Flatten<T['data']>;
+  shared: [keyof T['shared']] extends [never] ? Flatten<Empty> : T['shared'];
+  contexts: { [N in keyof T['contexts']]: WithoutMiddleware<T['contexts'][N]> };
+  requires: Flatten<T['requires']>;
+} & {};
+
 export type HandlerOf<Method> = Method extends { handler: infer Handler } ? Handler : Method;
 
 /** A function as it is called once it is bound. One that declares no `this` keeps its generics. */
 export type Bound<Functions> = {
   [K in keyof Functions]: OmitThisParameter<HandlerOf<Functions[K]>>;
-};
+} & {};
 
 type Provided<T extends Traits, Kind extends keyof Requirements> = Kind extends 'data' | 'shared'
   ? T[Kind]
