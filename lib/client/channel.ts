@@ -3,7 +3,13 @@ import { ControllerError } from '../protocol/errors';
 import { BATCH_EVENT, type Frame } from '../protocol/frames';
 import { type Lane, Outbox, type Weight } from '../protocol/outbox';
 import { checkAttachments, isBinary, sizeOfBinary } from '../protocol/snapshot';
-import { envelopeBytesOf, maxAttachmentsOf, maxPayloadOf, writeEvent } from './socket-io-internals';
+import {
+  encodeEvent,
+  envelopeBytesOf,
+  maxAttachmentsOf,
+  maxPayloadOf,
+  writeEvent,
+} from './socket-io-internals';
 
 /** A call that was made while the socket was not connected. */
 interface Unsent {
@@ -76,21 +82,17 @@ export class Channel implements Lane {
     else this.deliver(frame);
   }
 
-  /** Each attachment travels as a message of its own, and the text as another. */
+  /** The parser decides whether attachments are messages of their own, and each message must fit. */
   #checkExactSize(frame: Frame): void {
     const max = maxPayloadOf(this.#socket);
-    let fits = true;
-    const strip = (value: unknown): unknown => {
-      if (isBinary(value)) {
-        fits &&= sizeOfBinary(value) <= max;
-        return { _placeholder: true, num: 0 };
-      }
-      if (typeof value !== 'object' || !value) return value;
-      if (Array.isArray(value)) return value.map(strip);
-      return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, strip(item)]));
+    const isPolling = this.#socket.io.engine.transport.name === 'polling';
+    const fits = (message: unknown): boolean => {
+      if (!isBinary(message)) return new TextEncoder().encode(message as string).length < max;
+      const size = sizeOfBinary(message);
+      // Long-polling sends it as base64, behind one letter.
+      return isPolling ? Math.ceil(size / 3) * 4 < max : size <= max;
     };
-    const text = new TextEncoder().encode(JSON.stringify(strip(frame)));
-    if (fits && text.length <= this.maxBytes) return;
+    if (encodeEvent(this.#socket, [BATCH_EVENT, [frame]]).every(fits)) return;
     throw new ControllerError('LIMIT_EXCEEDED', `The server takes at most ${max} bytes at once`, {
       limit: 'maxHttpBufferSize',
     });

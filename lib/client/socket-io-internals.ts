@@ -7,6 +7,7 @@ interface SocketInternals {
   packet(packet: { type: number; data: unknown[]; options: { compress: boolean } }): void;
   nsp: string;
   io: {
+    encoder: { encode(packet: { type: number; nsp: string; data: unknown[] }): unknown[] };
     decoder: { opts?: { maxAttachments?: number } };
     engine?: { _maxPayload?: number; maxPayload?: number };
   };
@@ -19,6 +20,12 @@ const ofSocket = (socket: Socket): SocketInternals => socket as unknown as Socke
 /** `socket.emit` may buffer a packet or, with `retries`, send it again: a call could run twice. */
 export function writeEvent(socket: Socket, data: unknown[]): void {
   ofSocket(socket).packet({ type: EVENT_PACKET, data, options: { compress: true } });
+}
+
+/** The messages that an event would travel as. Only the socket's own parser knows their size. */
+export function encodeEvent(socket: Socket, data: unknown[]): unknown[] {
+  const { io, nsp } = ofSocket(socket);
+  return io.encoder.encode({ type: EVENT_PACKET, nsp, data });
 }
 
 /** The server's `maxHttpBufferSize`. Its `handshake` event may be over before `createClient` runs. */

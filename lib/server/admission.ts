@@ -23,10 +23,15 @@ function endTrace(trace: ConnectionMessage | undefined, error: unknown): void {
   if (trace) connectionChannels.end.publish(trace);
 }
 
+function reportRefusal(socket: Socket, outcome: Outcome): void {
+  if (outcome.ok || outcome.error instanceof Refusal) return;
+  reportOutcome(outcome, socket.nsp.name, 'guard', socket);
+}
+
 function refuse(socket: Socket, outcome: Outcome & { ok: false }): void {
   const { error, overdue, report } = outcome;
   const namespace = socket.nsp.name;
-  if (!(error instanceof Refusal)) reportOutcome(outcome, namespace, 'guard', socket);
+  reportRefusal(socket, outcome);
   sendFailure(
     overdue ? new ControllerError('TIMEOUT', 'The connection was not admitted in time') : error,
     (data) => turnAway(socket, { message: data.message, data }),
@@ -50,12 +55,13 @@ export function admit(space: Space, socket: Socket, connect: Connect): void {
   if (session && trace) connectionChannels.start.publish((session.trace = trace));
 
   const decide = (outcome: Outcome): void => {
-    if (!outcome.ok) {
-      refuse(socket, outcome);
-      endTrace(trace, outcome.error);
-    } else if (session && registry.closing) {
+    if (session && registry.closing) {
+      reportRefusal(socket, outcome);
       sendElsewhere(socket);
       endTrace(trace, shuttingDown());
+    } else if (!outcome.ok) {
+      refuse(socket, outcome);
+      endTrace(trace, outcome.error);
     } else {
       connect(() => endTrace(trace, disconnected()));
     }
@@ -66,7 +72,8 @@ export function admit(space: Space, socket: Socket, connect: Connect): void {
     return decide({ ok: false, error, report: session.program.report });
   }
   const guards = registry.guards.concat(session?.program.guards ?? []);
-  if (!guards.length) return decide({ ok: true });
+  // During a shutdown, a guard that fails for want of its database would stop the client for good.
+  if (!guards.length || (session && registry.closing)) return decide({ ok: true });
   const outcome = runHooks(guards, {
     name: 'guard',
     timeout: Math.min(registry.guardTimeout, session?.program.limits.connectTimeout ?? Infinity),

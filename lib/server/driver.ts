@@ -51,7 +51,7 @@ export function driver<Data, Guard extends Several<(socket: Socket) => unknown> 
   verify('driver()', aServer, io, 'io');
   const settings = settingsFrom(options);
   const registry = Registry.of(io);
-  registry.addGuards(settings);
+  registry.addDriver(settings);
 
   function setupController(name: string | RegExp, origin: unknown, ...mixins: unknown[]): unknown {
     verify('setupController()', aNamespace, name, 'namespace');

@@ -1,5 +1,6 @@
 import type { Socket } from 'socket.io';
 import { attempt, isThenable } from '../protocol/thenable';
+import { containAcks } from './acks';
 import { leaveContext } from './contexts';
 import { corkWrites } from './corking';
 import { settlesWithin } from './deadline';
@@ -21,6 +22,7 @@ export function onConnect(socket: Socket): void {
   const { program } = session;
   corkWrites(socket.nsp.server);
   installGate(socket, gate.bind(session));
+  containAcks(socket);
   // Older versions of Socket.IO add none, and an `error` event that nobody listens to throws.
   if (!socket.listenerCount('error')) socket.on('error', ignore);
   if (program.disconnecting.length) socket.on('disconnecting', onDisconnecting);

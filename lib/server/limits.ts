@@ -96,8 +96,9 @@ export function checkBacklog(session: Session): void {
   const { backlog } = session;
   for (; backlog.counted < packets.length; backlog.counted++) {
     const { data = '' } = packets[backlog.counted]!;
+    // One character past Latin-1 makes V8 keep a whole string at two bytes each.
     backlog.bytes +=
-      QUEUED_PACKET_BYTES + (typeof data === 'string' ? data.length : data.byteLength);
+      QUEUED_PACKET_BYTES + (typeof data === 'string' ? 2 * data.length : data.byteLength);
   }
   const { unreadBytes } = session.program.limits;
   if (backlog.bytes <= unreadBytes) return;

@@ -23,7 +23,7 @@ export interface Limits {
   depth: number;
   /** The sustained rate, and the largest burst. @defaultValue none */
   callsPerSecond: number;
-  /** Output that the client has not read. Past it, the connection is dropped. @defaultValue 64 MiB */
+  /** The estimated memory of unread output. Past it, the connection is dropped. @defaultValue 64 MiB */
   unreadBytes: number;
   /** Milliseconds for the guards, and for each kind of hook that makes others wait. @defaultValue 30,000 */
   connectTimeout: number;

@@ -1,4 +1,5 @@
 import type { Namespace, Server } from 'socket.io';
+import { AdapterFailures } from './adapter-failures';
 import { admit } from './admission';
 import { Controller, setupOf } from './controller';
 import { quote } from './failures';
@@ -23,6 +24,7 @@ export class Registry {
   readonly calls = new Tally();
   readonly farewells = new Tally();
   closing: Promise<void> | undefined;
+  readonly #adapterFailures = new AdapterFailures();
   #fixed = new Map<string, Controller>();
   #dynamic: Controller[] = [];
   #spaces = new WeakMap<Namespace, Space>();
@@ -35,9 +37,12 @@ export class Registry {
 
   private constructor(readonly io: Server) {
     io.on('new_namespace', (namespace) => this.#adopt(namespace));
+    // Its adapter leads to the Redis clients before any dynamic namespace has used them.
+    this.#adapterFailures.contain(io.sockets);
   }
 
-  addGuards({ guards, onError, limits }: Settings): void {
+  addDriver({ guards, onError, limits }: Settings): void {
+    if (onError.length) this.#adapterFailures.report = reporterFor(onError);
     if (!guards.length) return;
     this.guards.push(...hooksOf(guards, reporterFor(onError)));
     this.guardTimeout = Math.min(this.guardTimeout, limits.connectTimeout);
@@ -111,7 +116,9 @@ export class Registry {
     }
     this.#dynamic.push(controller);
     // `io.of(name)` attaches to a RegExp parent only, and asks nothing of it but `test`.
-    const test = (name: string): boolean => this.controllerOf(name) === controller;
+    // Under a lax parser a name may lack its slash, and would open a namespace that nobody enters.
+    const test = (name: string): boolean =>
+      name.startsWith('/') && this.controllerOf(name) === controller;
     controller.parent = this.io.of(Object.assign(new RegExp(pattern.regexp), { test }));
     return controller;
   }
@@ -133,6 +140,7 @@ export class Registry {
       admit: (socket, connect) => admit(space, socket, connect),
     });
     namespace.on('connect', onConnect);
+    if (namespace !== this.io.sockets) this.#adapterFailures.contain(namespace);
     return space;
   }
 }

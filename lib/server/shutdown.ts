@@ -1,11 +1,17 @@
 import { expecting, fields, verify } from '../definition/expectations';
+import { attempt } from '../protocol/thenable';
 import { after } from '../protocol/timers';
 import { settlesWithin } from './deadline';
 import { shuttingDown } from './failures';
 import { outboxOf } from './link';
 import type { Registry } from './registry';
 import { Session } from './session';
-import { type Connection, dropConnection, endForShutdown } from './socket-io-internals';
+import {
+  type Connection,
+  dropConnection,
+  endForShutdown,
+  tcpSocketOf,
+} from './socket-io-internals';
 
 export interface CloseOptions {
   /** Milliseconds to wait for running calls, and then again for the hooks. @defaultValue 10,000 */
@@ -16,12 +22,16 @@ const closeOptions = fields({
   timeout: expecting('a number of at least 0', (value) => typeof value === 'number' && value >= 0),
 });
 
-function closeWhenRead(connection: Connection): Promise<void> {
-  return new Promise((resolve) => {
-    if (connection.readyState === 'closed') return resolve();
-    connection.once('close', () => resolve());
-    connection.close();
+/** Starts to close a connection. `closed` resolves once the client has read all that it was sent. */
+function hangUp(connection: Connection): { closed: Promise<void>; drop(): void } {
+  // Engine.IO calls a WebSocket closed while its last answers are still in this process.
+  const tcp = tcpSocketOf(connection);
+  const closed = new Promise<void>((resolve) => {
+    if (tcp ? tcp.destroyed : connection.readyState === 'closed') resolve();
+    else (tcp ?? connection).once('close', () => resolve());
   });
+  connection.close();
+  return { closed, drop: () => dropConnection(connection) };
 }
 
 async function shutDown(registry: Registry, timeout: number): Promise<void> {
@@ -36,14 +46,18 @@ async function shutDown(registry: Registry, timeout: number): Promise<void> {
     }
     if (session?.link) outboxOf(socket.conn).flush();
   }
-  for (const socket of sockets) endForShutdown(socket);
-
-  const connections = [...new Set(sockets.map((socket) => socket.conn))];
-  const closed = Promise.all([...connections.map(closeWhenRead), registry.farewells.zero()]);
-  await settlesWithin(closed, timeout, after);
-  for (const connection of connections) {
-    if (connection.readyState !== 'closed') dropConnection(connection);
+  for (const socket of sockets) {
+    // The application's own `disconnect` listeners run in here.
+    attempt(
+      () => endForShutdown(socket),
+      (error) => Session.of(socket)?.report(error, 'disconnect'),
+    );
   }
+
+  const leaving = [...new Set(sockets.map((socket) => socket.conn))].map(hangUp);
+  const gone = Promise.all([...leaving.map(({ closed }) => closed), registry.farewells.zero()]);
+  if (await settlesWithin(gone, timeout, after)) return;
+  for (const { drop } of leaving) drop();
 }
 
 export async function close(registry: Registry, options: CloseOptions = {}): Promise<void> {

@@ -1,6 +1,8 @@
+import type { Socket as TcpSocket } from 'node:net';
 import type { Namespace, Server, Socket } from 'socket.io';
+import { type Missed, withholdMissedPackets } from './recovery';
 
-// Every reach into a private member of Socket.IO's server, Engine.IO or ws, each with its reason.
+// Every reach into a private member of Socket.IO's server, Engine.IO, ws or an adapter, and why.
 // spec/server/socket-io-internals.spec.ts holds each of them against the installed version.
 
 export type Connection = Socket['conn'];
@@ -9,41 +11,39 @@ export type PacketMiddleware = (packet: unknown[], next: (error?: unknown) => vo
 interface SocketInternals {
   fns: PacketMiddleware[];
   packet(packet: { type: number; data: unknown[] }): void;
+  acks: Map<number, unknown>;
   _cleanup(): void;
   _error(data: unknown): void;
   _onclose(reason: string): void;
   client: { nsps: Map<string, Socket>; decoder: { opts?: { maxAttachments?: number } } };
 }
 
-interface StoredSession {
-  missedPackets: unknown[][];
-}
-
-type Restore = (pid: string, offset: string) => Promise<StoredSession | null> | null;
 type Auth = Record<string, string>;
 
 interface NamespaceInternals {
   _createSocket(client: unknown, auth: Auth): Promise<Socket>;
   _doConnect(socket: Socket, register: unknown): void;
   _remove(socket: { id: string; connected: boolean }): void;
-  adapter: { restoreSession: Restore };
+  _initAdapter(): void;
 }
 
 interface ServerInternals {
   _nsps: Map<string, Namespace>;
 }
 
-interface TcpSocket {
-  cork(): void;
-  uncork(): void;
-}
-
 interface ConnectionInternals {
   writeBuffer: { data?: string | ArrayBufferView }[];
-  transport: { socket?: { terminate?(): void; _socket?: TcpSocket } };
+  onClose(reason: string): void;
+  transport: {
+    discard(): void;
+    shouldClose?: (() => void) | null;
+    socket?: { terminate?(): void; _socket?: TcpSocket };
+  };
 }
 
 const EVENT_PACKET = 2;
+
+const withheld = new WeakMap<Socket, Missed>();
 
 const ofSocket = (socket: Socket): SocketInternals => socket as unknown as SocketInternals;
 const ofNamespace = (nsp: Namespace): NamespaceInternals => nsp as unknown as NamespaceInternals;
@@ -96,16 +96,43 @@ export function unsentPacketsOf(connection: Connection): ConnectionInternals['wr
   return ofConnection(connection).writeBuffer;
 }
 
-/** `close` waits for the client to read what is queued, which this one will not do. */
+/** `close` waits for the client to read; before Engine.IO 6.6, even when told to discard. */
 export function dropConnection(connection: Connection): void {
-  const { socket } = ofConnection(connection).transport;
-  connection.close(true);
-  socket?.terminate?.();
+  const { transport } = ofConnection(connection);
+  transport.discard();
+  // Set while a long-polling transport waits, on a timer, for one more request.
+  transport.shouldClose?.();
+  ofConnection(connection).onClose('forced close');
+  transport.socket?.terminate?.();
 }
 
 /** The TCP or TLS socket under a WebSocket. After an upgrade, `request.socket` is another one. */
 export function tcpSocketOf(connection: Connection): TcpSocket | undefined {
   return ofConnection(connection).transport.socket?._socket;
+}
+
+/** Calls `prepare` now, and again when `io.adapter()` replaces the adapter, which no event tells. */
+export function withEachAdapter(namespace: Namespace, prepare: (adapter: object) => void): void {
+  const inner = ofNamespace(namespace);
+  const { _initAdapter: init } = inner;
+  inner._initAdapter = () => {
+    init.call(inner);
+    prepare(namespace.adapter);
+  };
+  prepare(namespace.adapter);
+}
+
+/** The Redis adapter drops the promises of these clients. The Streams adapter hides its own. */
+export function redisClientsOf(adapter: object): { pubClient?: object; subClient?: object } {
+  return adapter;
+}
+
+/** An adapter that has one of these talks to other nodes; it calls them with no `catch`. */
+export const ADAPTER_HANDLERS = ['onrequest', 'doPublishResponse'];
+
+/** The callbacks that await a client's answer. Socket.IO reads one with `get`, and `apply`s it. */
+export function acksOf(socket: Socket): Map<number, unknown> {
+  return ofSocket(socket).acks;
 }
 
 /** Connects an admitted socket, or calls `gone` if its client has left meanwhile. */
@@ -130,10 +157,11 @@ export function installDoor(namespace: Namespace, door: Door): () => void {
   const { _remove: remove } = Object.getPrototypeOf(namespace) as NamespaceInternals;
   let entering = 0;
 
-  const createSocket = (client: unknown, auth: Auth): Promise<Socket> =>
-    typeof auth.pid === 'string'
-      ? withholdMissedPackets(inner, auth, () => create.call(inner, client, auth))
-      : create.call(inner, client, auth);
+  const createSocket = (client: unknown, auth: Auth): Promise<Socket> => {
+    const build = (): Promise<Socket> => create.call(inner, client, auth);
+    if (typeof auth.pid !== 'string') return build();
+    return withholdMissedPackets(namespace.adapter, auth.offset!, build, withheld);
+  };
 
   inner._createSocket = (client, auth) => {
     entering++;
@@ -151,9 +179,13 @@ export function installDoor(namespace: Namespace, door: Door): () => void {
           gone();
         }
       };
-      const replay = replays.get(socket);
-      if (replay) void replay().then(enter);
-      else enter();
+      const missed = withheld.get(socket);
+      if (!missed) return enter();
+      withheld.delete(socket);
+      void missed().then((packets) => {
+        replay(socket, packets);
+        enter();
+      });
     });
   };
 
@@ -176,42 +208,12 @@ export function turnAway(socket: Socket, error?: { message: string; data: unknow
   ofSocket(socket)._cleanup();
 }
 
-const replays = new WeakMap<Socket, () => Promise<void>>();
-
-/**
- * A recovered socket is sent the packets it missed as soon as it is built, before any guard could
- * refuse it. They are taken out of the stored session here, and sent once it is admitted.
- */
-async function withholdMissedPackets(
-  { adapter }: NamespaceInternals,
-  { pid = '', offset = '' }: Auth,
-  create: () => Promise<Socket>,
-): Promise<Socket> {
-  const restore = adapter.restoreSession;
-  let withheld: unknown[][] = [];
-  adapter.restoreSession = async (...args) => {
-    const session = await restore.apply(adapter, args);
-    withheld = session?.missedPackets ?? [];
-    return session && { ...session, missedPackets: [] };
-  };
-  // `create` asks the adapter before its first await, so no other connection meets the substitute.
-  const creating = create();
-  adapter.restoreSession = restore;
-  const socket = await creating;
-  if (!socket.recovered) return socket;
-
-  replays.set(socket, async () => {
-    replays.delete(socket);
-    // Asking again adds what was broadcast while the guards ran, where the adapter still has it.
-    const [again] = await Promise.allSettled([(async () => restore.call(adapter, pid, offset))()]);
-    const session = again.status === 'fulfilled' ? again.value : null;
-    for (const data of session?.missedPackets ?? withheld) {
-      try {
-        writeEvent(socket, data);
-      } catch {
-        // The adapter stores a packet before encoding it. This one failed its sender already.
-      }
+function replay(socket: Socket, packets: unknown[][]): void {
+  for (const data of packets) {
+    try {
+      writeEvent(socket, data);
+    } catch {
+      // The adapter stores a packet before encoding it. This one failed its sender already.
     }
-  });
-  return socket;
+  }
 }

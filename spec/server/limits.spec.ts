@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import fc from 'fast-check';
 import { createClient } from 'socket.io-driver/client';
-import { deferred, roundTrip } from '../support/loopback';
+import { deferred, roundTrip, next } from '../support/loopback';
 import { failure, serve } from '../support/serve';
 
 const exceeded = (limit) => failure('LIMIT_EXCEEDED', { limit });
@@ -126,3 +126,17 @@ test.each(['plain', 'typed'])(
     for (let i = 0; i < 20; i++) expect(await other.emitWithAck('big')).toHaveLength(200_000);
   },
 );
+
+test('unreadBytes counts two bytes a character', async () => {
+  const { handle, socket, errors } = await serve(
+    { methods: { fill: (size) => handle.namespace.emit('a') && '語'.repeat(size) } },
+    { limits: { unreadBytes: 100_000 } },
+  );
+  // The event keeps the transport busy, so the answer is queued.
+  expect(await socket.emitWithAck('fill', 40_000)).toHaveLength(40_000);
+  await next(
+    socket.emit('fill', 60_000, () => {}),
+    'disconnect',
+  );
+  expect(errors).toMatchObject([{ event: 'unreadBytes' }]);
+});

@@ -1,4 +1,6 @@
 import { Socket as TcpSocket } from 'node:net';
+import { createAdapter } from '@socket.io/redis-adapter';
+import { createClient as createRedis } from 'redis';
 import * as client from '../../lib/client/socket-io-internals';
 import * as server from '../../lib/server/socket-io-internals';
 import { collect, next, startServer } from '../support/loopback';
@@ -90,4 +92,35 @@ test('the door stands behind the middleware, and can connect or turn away', asyn
   await expect(connect('/a')).rejects.toMatchObject({ message: 'no', data: 1 });
   await connect('/a', { auth: { ok: true } });
   expect(namespace.sockets.size).toBe(1);
+});
+
+test('pending acknowledgements are found', async () => {
+  const { socket } = await pair();
+  const callback = () => {};
+  socket.emit('question', callback);
+  expect([...server.acksOf(socket).values()]).toEqual([callback]);
+});
+
+test("an event is encoded as the client's parser would send it", async () => {
+  const { remote } = await pair();
+  const sent = collect(remote.io.engine, 'packetCreate');
+  const data = ['up', Buffer.of(1)];
+  client.writeEvent(remote, data);
+  expect(client.encodeEvent(remote, data)).toEqual(sent.map((it) => it.data));
+});
+
+test('an adapter is seen when it replaces another, and the Redis adapter shows its clients', async () => {
+  const { io } = await startServer();
+  const seen: object[] = [];
+  server.withEachAdapter(io.sockets, (adapter) => seen.push(adapter));
+  const [pubClient, subClient] = [createRedis(), createRedis()];
+  for (const name of ['subscribe', 'pSubscribe', 'unsubscribe', 'pUnsubscribe'])
+    subClient[name] = () => {};
+  io.adapter(createAdapter(pubClient, subClient));
+  expect(seen.map((it) => server.ADAPTER_HANDLERS.some((name) => name in it))).toEqual([
+    false,
+    true,
+  ]);
+  expect(server.redisClientsOf(seen[1]).pubClient).toBe(pubClient);
+  expect(server.redisClientsOf(seen[1]).subClient).toBe(subClient);
 });
