@@ -7,7 +7,7 @@ export interface Subscriber {
 
 /**
  * Dynamic namespaces subscribe and unsubscribe all the time. node-redis forgets a command that was
- * in flight when Redis went away, and skips a SUBSCRIBE while an UNSUBSCRIBE is about to undo an
+ * in flight when Redis went away, and may skip a SUBSCRIBE while an UNSUBSCRIBE is undoing an
  * earlier one. Either leaves a namespace deaf to other nodes, so each channel's commands take turns.
  */
 export class SubscriptionQueue {

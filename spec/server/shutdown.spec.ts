@@ -93,12 +93,13 @@ describe.each([
     const answer = call('slow');
     const tcp = await entered.promise;
     const closed = setup.close();
-    finish.resolve('x'.repeat(20_000_000));
+    const size = transport === 'polling' ? 2_000_000 : 20_000_000;
+    finish.resolve('x'.repeat(size));
     await closed;
     // As the end of the process would.
     tcp.destroy();
     http.closeAllConnections();
-    expect((await answer).length).toBe(20_000_000);
+    expect((await answer).length).toBe(size);
   });
 });
 

@@ -1,0 +1,65 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { createAdapter } from '@socket.io/redis-adapter';
+import { createClient, type RedisClientType } from 'redis';
+import { Server, type ServerOptions } from 'socket.io';
+import { driver, type SetupController } from 'socket.io-driver';
+import { createStreamsAdapter } from '../examples/streams-adapter';
+
+export type AdapterName = 'redis' | 'streams';
+
+export interface NodeSettings {
+  port?: number;
+  adapter?: AdapterName;
+  redisUrl?: string;
+  server?: Partial<ServerOptions>;
+  /** The file that the numbers of the calls that run go to. */
+  ledger?: string;
+}
+
+/** What the parent process may ask of a node. */
+export type Questions = Record<string, (...args: never[]) => unknown>;
+
+type Application = (setup: SetupController, io: Server, settings: NodeSettings) => Questions;
+
+async function connectRedis(url: string | undefined): Promise<RedisClientType> {
+  const client: RedisClientType = createClient({ url });
+  // Each attempt to reconnect is an `error` event, and each open namespace adds a listener.
+  await client
+    .setMaxListeners(0)
+    .on('error', () => {})
+    .connect();
+  return client;
+}
+
+/** The body of a server process, as docs/scaling.md sets one up. `NodeProcess` is its other half. */
+export async function runNode(application: Application): Promise<void> {
+  const settings = JSON.parse(process.argv[2]!) as NodeSettings;
+  const reported: Record<string, number> = {};
+  const count = (event: string): void => void (reported[event] = (reported[event] ?? 0) + 1);
+
+  const http = createServer();
+  const io = new Server(http, { cleanupEmptyChildNamespaces: true, ...settings.server });
+  const redis = settings.adapter && (await connectRedis(settings.redisUrl));
+  if (redis && settings.adapter === 'streams') {
+    io.adapter(createStreamsAdapter(redis, () => count('adapter')));
+  } else if (redis) {
+    io.adapter(createAdapter(redis, await connectRedis(settings.redisUrl)));
+  }
+  const setupController = driver(io, { onError: (_error, { event }) => count(event) });
+  const questions: Questions = {
+    reported: () => reported,
+    ...application(setupController, io, settings),
+  };
+
+  process.on('message', async ([id, name, args]: [number, string, never[]]) => {
+    process.send!([id, await questions[name]!(...args)]);
+  });
+  process.on('disconnect', () => process.exit(1));
+  process.on('SIGTERM', async () => {
+    await setupController.close({ timeout: 5000 });
+    process.exit(0);
+  });
+  await once(http.listen(settings.port ?? 0, '127.0.0.1'), 'listening');
+  process.send!([0, http.address()]);
+}
