@@ -27,7 +27,8 @@ export function sizeOfBinary(value: ArrayBuffer | ArrayBufferView | Blob): numbe
 }
 
 function copyBinary(value: ArrayBuffer | ArrayBufferView | Blob): unknown {
-  if (!ArrayBuffer.isView(value)) return value.slice(0);
+  // A Blob cannot change.
+  if (!ArrayBuffer.isView(value)) return 'size' in value ? value : value.slice(0);
   // A Buffer's own `slice` shares its memory.
   if ('length' in value) return Uint8Array.prototype.slice.call(value);
   return value.buffer.slice(value.byteOffset, value.byteOffset + value.byteLength);
