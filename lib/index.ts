@@ -9,12 +9,8 @@ export { driver } from './server/driver';
 export { emittersOf } from './server/emitters-of';
 export type { DriverOptions, Limits } from './server/options';
 export type { Handle, SetupController } from './server/setup-types';
-
-// Inferred types are made of these. A consumer that compiles with `declaration` can export a
-// definition or a handle only if its compiler can name them.
-export type { LooseTraits, Members, TypedSocket } from './definition/controller-socket';
-export type { Guards, Own } from './definition/definition';
-export type { Getters } from './definition/map-getters';
-export type { AnyFunction } from './definition/shape';
-export type { Bound, Combine, Empty, MethodsByContext, NoTraits } from './definition/traits';
 export type { CloseOptions } from './server/shutdown';
+
+// A project that emits declarations needs these, to name some of the types that it infers.
+export type { LooseTraits, Members, TypedSocket } from './definition/controller-socket';
+export type { AnyFunction } from './definition/shape';

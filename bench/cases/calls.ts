@@ -51,7 +51,8 @@ export function calls({ contenders, inFlight, rounds, typedClient, pipeline }: C
     const socket = await connect(server);
     if (pipeline) await verifyRefusals(server, socket);
     if (typedClient && server.contender === 'driver') {
-      return { server, operate: throughClient(socket, names) };
+      // Socket.IO's own code runs once for a batch, and needs as many packets as ever to settle.
+      return { server, operate: throughClient(socket, names), warmUp: 14_000 * inFlight };
     }
     return { server, operate: (id) => callEcho(socket, names[id % names.length]!, id) };
   }

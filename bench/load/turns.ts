@@ -7,6 +7,8 @@ import type { ServerProcess } from './server-process';
 export interface Entrant {
   server: ServerProcess;
   operate(id: number): Promise<void>;
+  /** How many operations it needs before the measurement, if not the schedule's. */
+  warmUp?: number;
   /** Waits for work that the operations left behind on the server. */
   settle?(): Promise<void>;
 }
@@ -74,7 +76,11 @@ export async function takeTurns(entrants: Entrant[], schedule: Schedule): Promis
   };
 
   // All at once is quicker. The turns after it let the compiler's queue empty.
-  await Promise.all(watches.map((watch) => watch.run((_, done) => done < schedule.warmUp)));
+  await Promise.all(
+    watches.map((watch) =>
+      watch.run((_, done) => done < (watch.entrant.warmUp ?? schedule.warmUp)),
+    ),
+  );
   await play(Math.ceil(schedule.turns / 10));
   const meters = [];
   for (const watch of watches) {

@@ -53,7 +53,7 @@ export interface ClientOptions<Controller = unknown> extends Pick<CallOptions, '
     methods?: Listeners<Controller>;
     contexts?: Record<
       string,
-      { methods?: Listeners<Controller>; resume?(): unknown; suspend?(): unknown }
+      { methods?: Listeners<Controller>; resume?: () => unknown; suspend?: () => unknown }
     >;
   };
   /** Gets what callbacks and `controller` throw, and the server's protocol errors. @defaultValue `console.error` */
@@ -75,8 +75,11 @@ export interface Client<Controller = unknown> {
   readonly methods: MethodsOf<Controller>;
   /** The same methods, with another time limit or a signal. */
   with(options: CallOptions): { readonly methods: MethodsOf<Controller> };
+  /** Listens to an event of the controller. */
   on<K extends keyof EventsOf<Controller>>(event: K, listener: EventsOf<Controller>[K]): this;
+  /** Listens to its next occurrence. */
   once<K extends keyof EventsOf<Controller>>(event: K, listener: EventsOf<Controller>[K]): this;
+  /** Removes a listener. */
   off<K extends keyof EventsOf<Controller>>(event: K, listener: EventsOf<Controller>[K]): this;
   /** The context of the `controller` option that this client is in. */
   readonly contextName: string | undefined;
@@ -154,5 +157,5 @@ export function createClient<Controller = unknown>(
     report,
   );
   if (controller) local.listen(socket);
-  return client as Client<Controller>;
+  return client as unknown as Client<Controller>;
 }

@@ -19,7 +19,7 @@ export type Wire<T> = unknown extends T
     ? T
     : T extends Binary
       ? ArrayBuffer | Uint8Array
-      : T extends { toJSON(): infer Json }
+      : T extends { toJSON: () => infer Json }
         ? Wire<Json>
         : T extends bigint
           ? never
@@ -108,11 +108,13 @@ type PublicName<T extends Traits> = Exclude<
 >;
 
 /** A controller's public methods, as a client calls them. */
-export type RemoteMethods<T extends Traits> = {
-  readonly [K in PublicName<T>]: (
-    ...args: Extract<Outgoing<ArgumentsOf<Candidates<T, K>>>, unknown[]>
-  ) => Promise<Wire<ResultOf<Candidates<T, K>>>>;
-};
+export type RemoteMethods<T extends Traits> = T extends unknown
+  ? {
+      readonly [K in PublicName<T>]: (
+        ...args: Extract<Outgoing<ArgumentsOf<Candidates<T, K>>>, unknown[]>
+      ) => Promise<Wire<ResultOf<Candidates<T, K>>>>;
+    }
+  : never;
 
 /** A controller's events, as a client's listeners get them. */
 export type RemoteEvents<T extends Traits> = {

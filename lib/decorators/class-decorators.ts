@@ -36,6 +36,7 @@ export function SocketController(namespace: string | RegExp = '/'): ClassDecorat
  * }
  */
 export interface MiddlewareInterface {
+  /** Admits the socket with `next()`, or refuses it with `next(error)`. */
   use(socket: Socket, next: (error?: Unchecked) => void): unknown;
 }
 

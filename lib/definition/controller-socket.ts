@@ -59,7 +59,7 @@ type OrElse<T, Fallback> = [keyof T] extends [never] ? Fallback : T;
 type WithRequired<T extends Traits, Kind extends keyof Traits, Own = T[Kind]> = Own &
   Omit<Field<T['requires'], Kind>, keyof Own>;
 
-/** What the library adds to a socket. */
+/** What the library adds to a socket. In your own code, write `ControllerSocket`. */
 export interface Members<T extends Traits, Params> {
   /** This controller's methods, bound to this socket. Calling one is a plain function call. */
   readonly methods: WithRequired<T, 'methods', Bound<T['methods']>>;
@@ -67,6 +67,7 @@ export interface Members<T extends Traits, Params> {
   readonly emitters: WithRequired<T, 'emitters', Bound<T['emitters']>>;
   /** Another controller's emitters, bound to the same client's socket there. */
   as<Name extends ControllerName>(name: Name): EmittersOf<Named<Name>>;
+  /** The same, for the controller of a handle. */
   as<H extends { readonly namespace: unknown; readonly '~traits'?: Traits }>(
     handle: H,
   ): EmittersOf<H>;
@@ -87,6 +88,7 @@ export type ContextName<T extends Traits> = [keyof T['contexts']] extends [never
   ? string
   : keyof T['contexts'] & string;
 
+/** A socket with a controller's types. In your own code, write `ControllerSocket`. */
 export type TypedSocket<T extends Traits, Params> = Socket<
   AnyEvents,
   OrElse<Listeners<T['events']>, AnyEvents>,
@@ -97,7 +99,7 @@ export type TypedSocket<T extends Traits, Params> = Socket<
 
 export type AnyParams = Readonly<Record<string, string>>;
 
-/** The traits of a socket about whose controller nothing is known. */
+/** The types of a controller about which nothing is known, such as one from `fromClass`. */
 export interface LooseTraits extends Traits {
   methods: Record<string, AnyFunction>;
   emitters: Record<string, AnyFunction>;

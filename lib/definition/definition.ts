@@ -11,7 +11,7 @@ import type {
   Unchecked,
 } from './shape';
 import type { Schema, SchemaArguments } from './standard-schema';
-import type { Combine, DataOf, Field, MethodsByContext, Mixed, Traits } from './traits';
+import type { Combine, DataOf, Field, MethodsByContext, Mixed, Plain, Traits } from './traits';
 
 // How an object literal's types are inferred. Two habits of the compiler shape all of it:
 //
@@ -126,7 +126,7 @@ export type Origin<Finished, Inferred extends Traits> = [Finished] extends [neve
   : Extract<Finished, Traits>;
 
 type SocketIn<Base extends Traits, T extends Traits, Mixins, Params> = TypedSocket<
-  Mixed<Combine<Base, T>, Mixins>,
+  Plain<Mixed<Combine<Base, T>, Mixins>>,
   Params
 >;
 

@@ -13,11 +13,15 @@ type PayloadOf<R> = R extends (payload: infer Payload) => unknown
   : never;
 
 /** The methods that `mapGetters` makes. */
-export type Getters<Resolvers, Prefix extends string> = {
-  [K in keyof Resolvers & string as `${Prefix}${Capitalize<K>}`]: Resolvers[K] extends AnyFunction
-    ? (...payload: PayloadOf<Resolvers[K]>) => Promise<Awaited<ReturnType<Resolvers[K]>>>
-    : never;
-} & {};
+export type Getters<Resolvers, Prefix extends string> = Resolvers extends unknown
+  ? {
+      [
+        K in keyof Resolvers & string as `${Prefix}${Capitalize<K>}`
+      ]: Resolvers[K] extends AnyFunction
+        ? (...payload: PayloadOf<Resolvers[K]>) => Promise<Awaited<ReturnType<Resolvers[K]>>>
+        : never;
+    }
+  : never;
 
 /** Getters emit unless they get a callback, so the typed client's calls hand them one too. */
 export const getters = new WeakSet<AnyFunction>();

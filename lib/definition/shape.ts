@@ -6,6 +6,7 @@ import type { Schema } from './standard-schema';
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` fits every function
 export type Unchecked = any;
 
+/** A method or an emitter whose type is not known. */
 export type AnyFunction = (...args: Unchecked[]) => Unchecked;
 
 export type OneOrMany<T> = T | readonly T[];
@@ -43,6 +44,12 @@ export interface ErrorOrigin<S = Socket> {
   event: string;
 }
 
+/**
+ * An `onError` hook.
+ *
+ * @example
+ * const logError: ErrorHandler = (error, { event }) => console.error(event, error);
+ */
 export type ErrorHandler<S = Socket> = (error: unknown, origin: ErrorOrigin<S>) => unknown;
 
 /** Also sends a method's result as an event. */

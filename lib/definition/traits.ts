@@ -1,5 +1,5 @@
 /** An object of which no key is known. */
-export type Empty = Record<never, never>;
+export type Empty = Flatten<Record<never, never>>;
 
 /** What the types know of a definition, with its mixins applied. */
 export interface Traits {
@@ -25,7 +25,8 @@ export interface Requirements {
   shared?: object;
 }
 
-export type Flatten<T> = { [K in keyof T]: T[K] } & {};
+/** The condition, here and below, keeps an alias's name off its result. */
+export type Flatten<T> = T extends unknown ? { [K in keyof T]: T[K] } : never;
 
 export type Field<T, K extends PropertyKey> = K extends keyof T ? NonNullable<T[K]> : Empty;
 
@@ -101,29 +102,35 @@ export type Mixed<Base extends Traits, Mixins> = Mixins extends readonly [
   : Base;
 
 /** A method's `use` is typed for the socket of one definition, and tells its callers nothing. */
-type WithoutMiddleware<Methods> = {
-  [K in keyof Methods]: Methods[K] extends { use: unknown }
-    ? { [F in keyof Methods[K] as Exclude<F, 'use'>]: Methods[K][F] }
-    : Methods[K];
-} & {};
+type WithoutMiddleware<Methods> = Methods extends unknown
+  ? {
+      [K in keyof Methods]: Methods[K] extends { use: unknown }
+        ? { [F in keyof Methods[K] as Exclude<F, 'use'>]: Methods[K][F] }
+        : Methods[K];
+    }
+  : never;
 
 /** Traits as plain object types, so that errors and emitted declarations name nothing internal. */
-export type Plain<T extends Traits> = {
-  methods: WithoutMiddleware<T['methods']>;
-  emitters: Flatten<T['emitters']>;
-  events: Flatten<T['events']>;
-  data: Flatten<T['data']>;
-  shared: [keyof T['shared']] extends [never] ? Flatten<Empty> : T['shared'];
-  contexts: { [N in keyof T['contexts']]: WithoutMiddleware<T['contexts'][N]> };
-  requires: Flatten<T['requires']>;
-} & {};
+export type Plain<T extends Traits> = T extends unknown
+  ? {
+      methods: WithoutMiddleware<T['methods']>;
+      emitters: Flatten<T['emitters']>;
+      events: Flatten<T['events']>;
+      data: Flatten<T['data']>;
+      shared: [keyof T['shared']] extends [never] ? Flatten<Empty> : T['shared'];
+      contexts: { [N in keyof T['contexts']]: WithoutMiddleware<T['contexts'][N]> };
+      requires: Flatten<T['requires']>;
+    }
+  : never;
 
 export type HandlerOf<Method> = Method extends { handler: infer Handler } ? Handler : Method;
 
 /** A function as it is called once it is bound. One that declares no `this` keeps its generics. */
-export type Bound<Functions> = {
-  [K in keyof Functions]: OmitThisParameter<HandlerOf<Functions[K]>>;
-} & {};
+export type Bound<Functions> = Functions extends unknown
+  ? {
+      [K in keyof Functions]: OmitThisParameter<HandlerOf<Functions[K]>>;
+    }
+  : never;
 
 type Provided<T extends Traits, Kind extends keyof Requirements> = Kind extends 'data' | 'shared'
   ? T[Kind]

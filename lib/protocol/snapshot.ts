@@ -78,8 +78,8 @@ function snapshotObject(value: object, weight: Weight, depth: number, converted:
   if (depth >= BINARY_DEPTH) weight.alone = true;
   if (depth > MAX_DEPTH) throw new RangeError('A circular or too deeply nested value');
   if (Array.isArray(value)) {
-    const copy: unknown[] = [];
-    for (const item of value) copy.push(snapshot(item, weight, depth + 1) ?? null);
+    const copy = new Array<unknown>(value.length);
+    for (let i = 0; i < copy.length; i++) copy[i] = snapshot(value[i], weight, depth + 1) ?? null;
     return copy;
   }
   if (value.constructor !== Object && isBinary(value)) {

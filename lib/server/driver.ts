@@ -5,7 +5,7 @@ import type { Several } from '../definition/definition';
 import { expecting, verify } from '../definition/expectations';
 import { mergeDefinitions } from '../definition/merge';
 import type { Unchecked } from '../definition/shape';
-import type { DataOf, Empty, NoTraits } from '../definition/traits';
+import type { DataOf, Empty, NoTraits, Plain } from '../definition/traits';
 import { setupOf } from './controller';
 import { ControllerHandle } from './handle';
 import { type DriverOptions, settingsFrom } from './options';
@@ -27,12 +27,16 @@ const aNamespace = expecting(
 );
 
 /** What every controller of a driver starts from: the server's `socket.data`, and its guard's. */
-type BaseTraits<Data, Guard> = Omit<NoTraits, 'data'> & {
-  data: (unknown extends Data ? Empty : Data) & DataOf<Guard>;
-};
+type BaseTraits<Data, Guard> = Plain<
+  Omit<NoTraits, 'data'> & {
+    data: (unknown extends Data ? Empty : Data) & DataOf<Guard>;
+  }
+>;
 
 /**
  * Returns the function that sets up controllers on a Socket.IO server.
+ *
+ * @typeParam Guard - Inferred from `options.guard`, whose result types `socket.data`.
  *
  * @example
  * const setupController = driver(io);

@@ -93,10 +93,10 @@ export class Link implements Lane {
 
   #request(frame: RequestFrame): void {
     const session = this.#session;
-    const packet: unknown[] = [frame.e];
-    const call = new Call(session, packet, this, frame.i);
     const args = frame.c ? this.#functions.unpack(frame, (e) => call.answerFailure(e)) : frame.a;
-    if (args) for (const argument of args) packet.push(argument);
+    // A literal is allocated at its size, and a spread with room to grow.
+    const packet = args?.length === 1 ? [frame.e, args[0]] : [frame.e, ...(args ?? [])];
+    const call: Call = new Call(session, packet, this, frame.i);
     const observers = session.socket.listenersAny();
     if (observers.length) {
       callEach(session.socket, [...observers], packet, (error) => session.report(error, frame.e));

@@ -100,32 +100,27 @@ const MEMBERS: Record<string, (scope: Scope) => unknown> = {
   },
 };
 
-function defineMembers(prototype: object): object {
-  for (const [name, read] of Object.entries(MEMBERS)) {
-    Object.defineProperty(prototype, name, {
-      get(this: Scoped) {
-        return read(this[SCOPE]);
-      },
-      // A program that keeps its own `socket.params` or `socket.shared` goes on working.
-      set(this: Scoped, value: unknown) {
-        const property = { value, writable: true, enumerable: true, configurable: true };
-        Object.defineProperty(this, name, property);
-      },
-    });
-  }
-  return prototype;
-}
+/** The same accessors serve every socket, so V8 keeps them in the hidden class that all share. */
+const ACCESSORS = Object.entries(MEMBERS).map(([name, read]): [string, PropertyDescriptor] => [
+  name,
+  {
+    configurable: true,
+    get(this: Scoped) {
+      return read(this[SCOPE]);
+    },
+    set(this: Scoped, value: unknown) {
+      Object.defineProperty(this, name, { value, writable: true, enumerable: true });
+    },
+  },
+]);
 
-defineMembers(StandIn.prototype);
+Object.defineProperties(StandIn.prototype, Object.fromEntries(ACCESSORS));
 
-const extendedPrototypes = new WeakMap<object, object>();
-
-/** The members live on one prototype between the socket and its class, and cost a socket nothing. */
 export function addMembers<S extends Scope>(socket: Socket, scope: S): S {
-  const base = Object.getPrototypeOf(socket) as object;
-  const extended = extendedPrototypes.get(base) ?? defineMembers(Object.create(base) as object);
-  extendedPrototypes.set(base, extended);
-  Object.setPrototypeOf(socket, extended);
   (socket as unknown as Scoped)[SCOPE] = scope;
+  for (const [name, accessor] of ACCESSORS) {
+    // A program that keeps its own `socket.params` or `socket.shared` goes on working.
+    if (!Object.hasOwn(socket, name)) Object.defineProperty(socket, name, accessor);
+  }
   return scope;
 }

@@ -34,7 +34,10 @@ export function runMiddleware(
   // A middleware that has stopped waiting, as on a timeout, leaves nobody to hear of a failure.
   const reportIfLate = (error: unknown): void => void (call.settled && report(error));
   let entered = -1;
-  let watched: Promise<unknown> | undefined;
+  /** What `next()` last gave. A middleware that returns it adds nothing that needs watching. */
+  let given: Promise<unknown> | undefined;
+  /** The value of `given` if that was there at once, else `given` itself. */
+  let ready: unknown;
 
   const enter = (index: number): unknown => {
     if (index <= entered) throw new Error('A middleware called next() twice');
@@ -47,19 +50,22 @@ export function runMiddleware(
     return last();
   };
 
+  const unwrap = (result: unknown): unknown => (given && result === given ? ready : result);
+
   const next = (index: number): Promise<unknown> => {
     try {
-      const result = enter(index);
-      if (!isThenable(result)) return Promise.resolve(result);
-      // A middleware that returns `next()` hands on the promise that is watched a level below.
-      if (result === watched) return watched;
+      const result = unwrap(enter(index));
+      if (!isThenable(result)) return (given = Promise.resolve((ready = result)));
+      if (result === given) return given;
       const promise = Promise.resolve(result);
       promise.catch(reportIfLate);
-      return (watched = watch(promise, report));
+      given = watch(promise, report);
+      ready = given;
+      return given;
     } catch (error) {
       return watch(Promise.reject(error as Error), report);
     }
   };
 
-  return enter(0);
+  return unwrap(enter(0));
 }

@@ -32,6 +32,8 @@ export interface Limits {
 /**
  * What applies to every controller of one driver.
  *
+ * @typeParam Guard - The type of `guard`, which `driver` infers.
+ *
  * @example
  * driver(io, { guard: authenticate, use: [timed], onError: (error) => logger.error(error) });
  */

@@ -43,13 +43,24 @@ class Bindings {
   }
 }
 
-function bind(scope: Scope, name: string, { run, report }: Hook): AnyFunction {
-  return (...args) => {
-    const result: unknown = run.apply(scope.receiver, args);
+type Invoker = (this: Scope, ...args: unknown[]) => unknown;
+
+/** One for each function, so that a socket keeps a bare bound function and no closure. */
+const invokers = new WeakMap<Hook, Invoker>();
+
+function invokerOf(name: string, { run, report }: Hook): Invoker {
+  return function (...args) {
+    const result: unknown = run.apply(this.receiver, args);
     // Another kind of thenable, such as a query builder, runs only when its caller awaits it.
     if (!isPromise(result)) return result;
-    return watch(result, (error) => report(error, scope.namespace, name, scope.socket));
+    return watch(result, (error) => report(error, this.namespace, name, this.socket));
   };
+}
+
+function bind(scope: Scope, name: string, hook: Hook): AnyFunction {
+  const invoker = invokers.get(hook) ?? invokerOf(name, hook);
+  invokers.set(hook, invoker);
+  return invoker.bind(scope);
 }
 
 /** Binds a function when it is first read, so a socket pays nothing for those it never uses. */

@@ -9,6 +9,7 @@ import type {
   HandlerOf,
   Mixed,
   NoTraits,
+  Plain,
   Requirements,
   Traits,
   Unmet,
@@ -42,10 +43,13 @@ export interface Handle<T extends Traits = Traits> {
   of(name: string): Handle<T>;
   /** Switches this process's sockets, present and future. */
   switchContext(name: ContextName<T> | undefined): Promise<void>;
-  /** Subscribes to all that this process's methods publish, or to one address. */
+  /** Subscribes to all that this process's methods publish. */
   register(subscriber: ToAll): void;
+  /** Subscribes to one address. */
   register(address: string, subscriber: ToOne): void;
+  /** Ends a subscription to all addresses. */
   unregister(subscriber: ToAll): void;
+  /** Ends a subscription to one address. */
   unregister(address: string, subscriber: ToOne): void;
 }
 
@@ -161,11 +165,13 @@ export interface SetupController<Base extends Traits = NoTraits> {
     ...mixins: MixinList<Mixins, SeenMixins>
   ): NoInfer<
     Handle<
-      Whole<
-        Base,
-        Finished,
-        Own<Methods, Emitters, Events, Guard, Shared, Contexts, Requires>,
-        Mixins
+      Plain<
+        Whole<
+          Base,
+          Finished,
+          Own<Methods, Emitters, Events, Guard, Shared, Contexts, Requires>,
+          Mixins
+        >
       >
     >
   >;

@@ -13,6 +13,12 @@ import {
   tcpSocketOf,
 } from './socket-io-internals';
 
+/**
+ * The options of `setupController.close`.
+ *
+ * @example
+ * await setupController.close({ timeout: 5000 });
+ */
 export interface CloseOptions {
   /** Milliseconds to wait for running calls, and then again for the hooks. @defaultValue 10,000 */
   timeout?: number;

@@ -6,6 +6,7 @@ import { type Missed, withholdMissedPackets } from './recovery';
 // spec/server/socket-io-internals.spec.ts holds each of them against the installed version.
 
 export type Connection = Socket['conn'];
+type Client = Socket['client'];
 export type PacketMiddleware = (packet: unknown[], next: (error?: unknown) => void) => unknown;
 
 interface SocketInternals {
@@ -21,9 +22,9 @@ interface SocketInternals {
 type Auth = Record<string, string>;
 
 interface NamespaceInternals {
-  _createSocket(client: unknown, auth: Auth): Promise<Socket>;
+  _createSocket(client: Client, auth: Auth): Promise<Socket>;
   _doConnect(socket: Socket, register: unknown): void;
-  _remove(socket: { id: string; connected: boolean }): void;
+  _remove(socket: Socket): void;
   _initAdapter(): void;
 }
 
@@ -145,6 +146,10 @@ export interface Door {
   admit(socket: Socket, connect: Connect): void;
 }
 
+/** A request to connect takes six bytes to send and kilobytes to hold, and no guard sees it first. */
+const MAX_ENTERING_PER_CLIENT = 2000;
+const enteringOf = new WeakMap<Client, number>();
+
 /**
  * `namespace.use` cannot hold a guard: recovery skips it, and middleware that is added later would
  * run behind the guard that needs it. So the door stands at the last step before connecting.
@@ -156,15 +161,22 @@ export function installDoor(namespace: Namespace, door: Door): () => void {
   if (!create || !connect) throw new Error('socket.io-driver does not support this socket.io');
   const { _remove: remove } = Object.getPrototypeOf(namespace) as NamespaceInternals;
   let entering = 0;
+  const count = (client: Client, step: 1 | -1): void => {
+    entering += step;
+    const own = (enteringOf.get(client) ?? 0) + step;
+    if (own) enteringOf.set(client, own);
+    else enteringOf.delete(client);
+    if (step > 0 && own > MAX_ENTERING_PER_CLIENT) dropConnection(client.conn);
+  };
 
-  const createSocket = (client: unknown, auth: Auth): Promise<Socket> => {
+  const createSocket = (client: Client, auth: Auth): Promise<Socket> => {
     const build = (): Promise<Socket> => create.call(inner, client, auth);
     if (typeof auth.pid !== 'string') return build();
     return withholdMissedPackets(namespace.adapter, auth.offset!, build, withheld);
   };
 
   inner._createSocket = (client, auth) => {
-    entering++;
+    count(client, 1);
     return door.opening?.then(() => createSocket(client, auth)) ?? createSocket(client, auth);
   };
 
@@ -172,7 +184,10 @@ export function installDoor(namespace: Namespace, door: Door): () => void {
     door.admit(socket, (gone) => {
       const enter = (): void => {
         if (socket.conn.readyState === 'open') {
-          entering--;
+          // A client that asked twice knows only the later socket, and the earlier one would stay.
+          const earlier = siblingsOf(socket).get(namespace.name);
+          if (earlier) ofSocket(earlier)._onclose('client namespace disconnect');
+          count(socket.client, -1);
           connect.call(inner, socket, register);
         } else {
           turnAway(socket);
@@ -192,13 +207,13 @@ export function installDoor(namespace: Namespace, door: Door): () => void {
   // Socket.IO removes an empty dynamic namespace even while a guard is deciding on another socket,
   // which would then connect to a namespace that the server has forgotten.
   inner._remove = (socket) => {
-    if (!socket.connected) entering--;
+    if (!socket.connected) count(socket.client, -1);
     (entering ? remove : removeAndClean).call(inner, socket);
   };
 
   return () => {
     const isCurrent = namespacesOf(namespace.server).get(namespace.name) === namespace;
-    if (isCurrent) inner._remove({ id: '', connected: true });
+    if (isCurrent) inner._remove({ id: '', connected: true } as Socket);
   };
 }
 

@@ -30,6 +30,7 @@ export interface TestOptions<Siblings = Record<string, object>> extends ConnectO
   namespace?: string | RegExp;
   /** Other definitions by their namespaces, for `this.as()` to find. */
   siblings?: Siblings;
+  /** The options of `driver`. */
   driver?: DriverOptions;
   server?: Partial<ServerOptions>;
   /** Milliseconds for each connection, call and wait, and for each step of `close`. @defaultValue 2,000 */

@@ -129,6 +129,43 @@ test('a guard that settles after its time, or after its client left, connects no
   expect(io.of('/late').sockets.size + io.of('/gone').sockets.size).toBe(0);
 });
 
+describe('a client that asks to connect again before it has an answer', () => {
+  test('ends up with one socket, and the other is disconnected', async () => {
+    const { setup, client, io } = await startDriver();
+    const [gate, left] = [deferred(), deferred()];
+    let asked = 0;
+    setup('/a', {
+      guard: () => (++asked === 2 && gate.resolve(), gate.promise),
+      disconnected: left.resolve,
+    });
+    const { connect, open } = client();
+    await connect('/');
+    const socket = open('/a');
+    socket.io.engine.write('0/a,');
+    const earlier = await left.promise;
+    await roundTrip(socket);
+    expect(earlier.id).not.toBe(socket.id);
+    expect([...io.of('/a').sockets.keys()]).toEqual([socket.id]);
+  });
+
+  test.each([() => '/a', (n) => `/rooms/${n}`])(
+    'thousands of times is dropped: %#',
+    async (nameOf) => {
+      const { setup, connect, io } = await startDriver();
+      const gate = deferred();
+      const guard = jest.fn(() => gate.promise);
+      for (const name of ['/a', '/rooms/:id']) setup(name, { guard });
+      const flooder = await connect('/');
+      for (let n = 0; n < 5000; n++) flooder.io.engine.write(`0${nameOf(n)},`);
+      await next(flooder, 'disconnect');
+      expect(guard.mock.calls.length).toBeLessThanOrEqual(2000);
+      gate.resolve();
+      await connect('/a');
+      expect([[...io._nsps.keys()], io.of('/a').sockets.size]).toEqual([['/', '/a'], 1]);
+    },
+  );
+});
+
 describe.each([true, false])(
   'connection state recovery with skipMiddlewares: %s',
   (skipMiddlewares) => {

@@ -23,15 +23,11 @@ describe('this', () => {
     expect(await socket.emitWithAck('who')).toBe(socket.id);
     expect(self).toBe(io.of('/a').sockets.get(socket.id));
     expect(self).toBeInstanceOf(Socket);
-    const added = Object.getOwnPropertyNames(Object.getPrototypeOf(self));
-    expect(added.filter((name) => name in Socket.prototype || Object.hasOwn(self, name))).toEqual(
-      [],
+    const shadowed = Object.getOwnPropertyNames(self).filter(
+      (name) => name in Socket.prototype && !(name in EventEmitter.prototype),
     );
-    expect(
-      Object.keys(self).filter(
-        (name) => name in Socket.prototype && !(name in EventEmitter.prototype),
-      ),
-    ).toEqual([]);
+    expect(shadowed).toEqual([]);
+    expect(Object.getPrototypeOf(self)).toBe(Socket.prototype);
   });
 
   test('methods and emitters can be listed and destructured, and keep their identity', async () => {
@@ -107,18 +103,17 @@ describe('this', () => {
     expect(errors).toEqual([]);
   });
 
-  test('a program may keep its own socket.params', async () => {
+  test('a program may keep its own socket.params and socket.shared', async () => {
     const { socket } = await serve({
-      connected(it) {
-        it.params = 'mine';
-      },
+      created: (namespace) => namespace.use((it, go) => ((it.shared = 'early'), go())),
+      connected: (it) => void (it.params = 'late'),
       methods: {
         read() {
-          return this.params;
+          return [this.shared, this.params];
         },
       },
     });
-    expect(await socket.emitWithAck('read')).toBe('mine');
+    expect(await socket.emitWithAck('read')).toEqual(['early', 'late']);
   });
 });
 

@@ -17,6 +17,17 @@ test('runs outermost first, may replace the arguments, and gives the result', as
   expect(await socket.emitWithAck('run', '')).toBe('>driver>definition>a>b<b<a<definition<driver');
 });
 
+test('a synchronous method behind middleware that hands on next() answers in order with others', async () => {
+  const pass = (_call, next) => next();
+  const { socket } = await serve({
+    methods: { wrapped: { use: [pass, pass], handler: () => 1 }, bare: () => 2 },
+  });
+  const answers: number[] = [];
+  for (const name of ['wrapped', 'bare']) socket.emit(name, (n) => answers.push(n));
+  await roundTrip(socket);
+  expect(answers).toEqual([1, 2]);
+});
+
 test('sees the call without its callback, which a function method still gets', async () => {
   const calls: any[] = [];
   const { socket } = await serve({

@@ -47,11 +47,6 @@ export function redisBackend(url: string): Backend {
         });
       }
 
-      // The adapter never awaits what it publishes, and an unhandled rejection ends the process.
-      const publish = redis.publish.bind(redis);
-      Object.assign(redis, {
-        publish: (channel: string, message: Buffer) => publish(channel, message).catch(() => 0),
-      });
       io.adapter(createAdapter(redis, subscriber));
     },
 

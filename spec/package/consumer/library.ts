@@ -103,6 +103,7 @@ export const greeter = fromClass(Greeter);
 export const greeterHandle = plainSetup('/greeter', greeter);
 
 export const client = createClient<typeof handle>(io());
+export const { methods } = client;
 export const router = new Router().setApi(new Api());
 export const start = () => testController(counter, { siblings: { '/rooms/:id': mixed } });
 export const connect = async () => (await start()).client.sibling('/rooms/7');
