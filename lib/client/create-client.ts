@@ -26,6 +26,12 @@ type Listeners<Controller> = Partial<EventsOf<Controller>> & {
   '*'?: (event: string, ...args: Unchecked[]) => unknown;
 };
 
+interface ClientContext<Controller> {
+  methods?: Listeners<Controller>;
+  resume?(): unknown;
+  suspend?(): unknown;
+}
+
 /**
  * What `client.with` can change for some calls.
  *
@@ -51,10 +57,7 @@ export interface ClientOptions<Controller = unknown> extends Pick<CallOptions, '
   /** Handles the server's events. `this` is the client. */
   controller?: ThisType<Client<Controller>> & {
     methods?: Listeners<Controller>;
-    contexts?: Record<
-      string,
-      { methods?: Listeners<Controller>; resume?: () => unknown; suspend?: () => unknown }
-    >;
+    contexts?: Record<string, ClientContext<Controller>>;
   };
   /** Gets what callbacks and `controller` throw, and the server's protocol errors. @defaultValue `console.error` */
   onError?: (error: unknown) => void;

@@ -19,7 +19,7 @@ export type Wire<T> = unknown extends T
     ? T
     : T extends Binary
       ? ArrayBuffer | Uint8Array
-      : T extends { toJSON: () => infer Json }
+      : T extends Record<'toJSON', () => infer Json>
         ? Wire<Json>
         : T extends bigint
           ? never

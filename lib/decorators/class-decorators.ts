@@ -1,15 +1,10 @@
-import { isRegExp } from 'node:util/types';
 import type { Socket } from 'socket.io';
-import { aFunction, expecting, oneOrMany, verify } from '../definition/expectations';
+import { aFunction, oneOrMany, verify } from '../definition/expectations';
 import type { Unchecked } from '../definition/shape';
+import { aNamespace } from '../server/driver';
 import { withSlash } from '../server/patterns';
 import { marked, type MiddlewareClass, ownNotes } from './metadata';
 import { onClass, onClassOrMethod } from './placement';
-
-const aNamespace = expecting(
-  'a string or a RegExp',
-  (value) => typeof value === 'string' || isRegExp(value),
-);
 
 /**
  * Marks a controller, and names its namespace: a name, a `/rooms/:id` pattern or a RegExp.

@@ -1,30 +1,14 @@
-import { RESERVED_EVENTS } from '../definition/checks';
-import {
-  aString,
-  type Check,
-  expecting,
-  fields,
-  oneOrMany,
-  verify,
-} from '../definition/expectations';
+import { anAudienceName, anEventName } from '../definition/checks';
+import { aString, type Check, fields, oneOrMany, verify } from '../definition/expectations';
 import type { EmitOptions } from '../definition/shape';
 import { isRecord } from '../protocol/frames';
-
-export const anEventName = expecting(
-  'an event name that Socket.IO does not reserve',
-  (value) => typeof value === 'string' && !RESERVED_EVENTS.has(value),
-);
-
-const aTargetName = expecting(`'sender', 'others', 'all' or { room }`, (value) =>
-  ['sender', 'others', 'all'].includes(value as string),
-);
 
 /** A target that is there but undefined, as after a failed look-up, must not widen to the default. */
 export function checkTarget(where: string, options: { to?: unknown }): void {
   if (!('to' in options)) return;
   const { to } = options;
   if (isRecord(to)) verify(where, oneOrMany(aString), to.room, 'to.room');
-  verify(where, isRecord(to) ? fields({ room: anything }) : aTargetName, to, 'to');
+  verify(where, isRecord(to) ? fields({ room: anything }) : anAudienceName, to, 'to');
 }
 
 export const anything: Check = () => {};

@@ -1,6 +1,7 @@
+import { anEventName } from '../definition/checks';
 import { fields, verify } from '../definition/expectations';
 import type { EmitOptions } from '../definition/shape';
-import { anEventName, anything, checkTarget } from './emission';
+import { anything, checkTarget } from './emission';
 import { onMethod } from './placement';
 
 /**

@@ -1,6 +1,10 @@
 import type { Socket } from 'socket.io';
-import { getters } from '../definition/map-getters';
-import type { AnyFunction, MethodShape, Middleware } from '../definition/shape';
+import {
+  alwaysTakesCallback,
+  type AnyFunction,
+  type MethodShape,
+  type Middleware,
+} from '../definition/shape';
 import type { Schema } from '../definition/standard-schema';
 import { isThenable } from '../protocol/thenable';
 import { whenReady } from '../server/hooks';
@@ -115,8 +119,8 @@ function shapeOf<P>({ prepare, run }: Handling<P>, name: string, actions: Action
   }
 
   if (takesAck) {
-    // As a getter is, it is handed the callback, and it counts as running until it has used it.
-    getters.add(handler);
+    alwaysTakesCallback.add(handler);
+    // With a parameter to spare, it counts as running until it has used the callback.
     Object.defineProperty(handler, 'length', { value: Infinity });
   }
   if (!mayWait) return { handler };

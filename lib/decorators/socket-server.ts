@@ -2,7 +2,7 @@ import type { Server as HttpServer } from 'node:http';
 import { Server, type ServerOptions } from 'socket.io';
 import { anObject, expecting, fields, oneOrMany, verify } from '../definition/expectations';
 import { listOf, type OneOrMany, type Unchecked } from '../definition/shape';
-import { driver } from '../server/driver';
+import { aServer, driver } from '../server/driver';
 import { type DriverOptions, settingsFrom } from '../server/options';
 import { patternOf } from '../server/patterns';
 import { reporterFor } from '../server/reporting';
@@ -112,7 +112,6 @@ export function useSocketServer<IO extends AnyServer>(
   io: IO,
   options: SocketControllerOptions = {},
 ): IO {
-  const aServer = expecting('a Socket.IO Server', (it) => typeof (it as IO)?.of === 'function');
   verify('useSocketServer()', aServer, io, 'io');
   verify('useSocketServer()', fields(optionChecks), options, 'options');
   serve(io, options);

@@ -32,12 +32,12 @@ const aSchema = expecting(
   (value) => typeof (value as Partial<Schema> | null)?.['~standard']?.validate === 'function',
 );
 
-const anEventName = expecting(
+export const anEventName = expecting(
   'an event name that Socket.IO does not reserve',
   (value) => typeof value === 'string' && !RESERVED_EVENTS.has(value),
 );
 
-const anAudienceName = expecting(`'sender', 'others', 'all' or { room }`, (value) =>
+export const anAudienceName = expecting(`'sender', 'others', 'all' or { room }`, (value) =>
   ['sender', 'others', 'all'].includes(value as string),
 );
 

@@ -1,7 +1,7 @@
 import type { Socket } from 'socket.io';
 import { isRecord } from '../protocol/frames';
 import { aFunction, aString, recordOf, verify } from './expectations';
-import type { AnyFunction, Unchecked } from './shape';
+import { alwaysTakesCallback, type AnyFunction, type Unchecked } from './shape';
 
 type Resolver = (this: Socket, payload: Unchecked) => unknown;
 
@@ -23,9 +23,6 @@ export type Getters<Resolvers, Prefix extends string> = Resolvers extends unknow
     }
   : never;
 
-/** Getters emit unless they get a callback, so the typed client's calls hand them one too. */
-export const getters = new WeakSet<AnyFunction>();
-
 function getter(key: string, resolve: Resolver): AnyFunction {
   async function load(this: Socket, ...args: unknown[]): Promise<unknown> {
     const ack = typeof args.at(-1) === 'function' ? (args.pop() as AnyFunction) : undefined;
@@ -35,7 +32,8 @@ function getter(key: string, resolve: Resolver): AnyFunction {
     else this.emit(key, { ...(isRecord(payload) && payload), [key]: value });
     return value;
   }
-  getters.add(load);
+  // Without a callback it would emit, also for a typed call.
+  alwaysTakesCallback.add(load);
   return load;
 }
 

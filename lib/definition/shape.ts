@@ -110,6 +110,9 @@ export const LIFECYCLE_NAMES = ['disconnect', 'disconnecting'] as const;
 
 export type LifecycleName = (typeof LIFECYCLE_NAMES)[number];
 
+/** Handlers that get the answering callback even in a method object, and from the typed client. */
+export const alwaysTakesCallback = new WeakSet<AnyFunction>();
+
 export function isLifecycleName(name: string): name is LifecycleName {
   return (LIFECYCLE_NAMES as readonly string[]).includes(name);
 }

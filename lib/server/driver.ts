@@ -16,12 +16,12 @@ import type { SetupController } from './setup-types';
 import { close, type CloseOptions } from './shutdown';
 import { namespacesOf } from './socket-io-internals';
 
-const aServer = expecting(
+export const aServer = expecting(
   'a Socket.IO Server',
   (value) => typeof (value as Server | null)?.of === 'function' && !!namespacesOf(value as Server),
 );
 
-const aNamespace = expecting(
+export const aNamespace = expecting(
   'a string or a RegExp',
   (value) => typeof value === 'string' || isRegExp(value),
 );

@@ -1,5 +1,5 @@
-import { getters } from '../definition/map-getters';
 import {
+  alwaysTakesCallback,
   type AnyFunction,
   type DefinitionShape,
   type EmitOptions,
@@ -77,7 +77,7 @@ function compileMethod(name: string, source: AnyFunction | MethodShape, report: 
   return {
     name,
     handler: shape.handler,
-    callback: getters.has(shape.handler) ? 'all' : isPlain ? 'plain' : 'none',
+    callback: alwaysTakesCallback.has(shape.handler) ? 'all' : isPlain ? 'plain' : 'none',
     input: shape.input,
     output: shape.output,
     use: listOf(shape.use),
