@@ -97,14 +97,14 @@ function snapshotObject(value: object, weight: Weight, depth: number, converted:
   }
   // Beside an attachment, Socket.IO would take this object for the attachment's placeholder.
   if (source._placeholder === true) weight.alone = true;
-  let copy: Record<string, unknown> = {};
-  for (const key of Object.keys(source)) {
-    const item = snapshot(source[key], weight, depth + 1);
-    if (item === undefined) continue;
+  // V8 clones a whole object faster than it adds keys, and a spread keeps an own `__proto__` own.
+  const copy = { ...source };
+  for (const key in copy) {
+    const original = copy[key];
+    const item = snapshot(original, weight, depth + 1);
     weight.bytes += key.length * BYTES_PER_CHARACTER + 4;
-    // Assigning to this key would set the copy's prototype; a computed key defines it.
-    if (key === '__proto__') copy = { ...copy, [key]: item };
-    else copy[key] = item;
+    if (item === undefined) delete copy[key];
+    else if (item !== original) copy[key] = item;
   }
   return copy;
 }
