@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { io } from 'socket.io-client';
 import { environment, watch } from '../examples/launch';
-import { afterTest, next } from '../support/loopback';
+import { afterTest, disconnectAfterTest, next } from '../support/loopback';
 
 test('examples/classes runs an auction', async () => {
   const args = ['--import', 'tsx', 'examples/classes/server.ts'];
@@ -17,7 +17,7 @@ test('examples/classes runs an auction', async () => {
       forceNew: true,
       reconnection: false,
     });
-    afterTest(() => socket.disconnect());
+    disconnectAfterTest(socket);
     return socket;
   };
 

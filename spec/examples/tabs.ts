@@ -1,6 +1,6 @@
 import { Manager } from 'socket.io-client';
 import { createClient } from 'socket.io-driver/client';
-import { afterTest } from '../support/loopback';
+import { afterTest, disconnectAfterTest } from '../support/loopback';
 import { launch } from './launch';
 
 /** The running example. It is killed after the test. */
@@ -16,7 +16,7 @@ export async function openTab(url: string, name: unknown, options = {}) {
   const [notifications, settings] = ['/notifications', '/settings'].map((namespace) =>
     createClient(manager.socket(namespace, { auth: { name } })),
   ) as any[];
-  afterTest(() => [notifications, settings].forEach(({ socket }) => socket.disconnect()));
+  for (const { socket } of [notifications, settings]) disconnectAfterTest(socket);
 
   const checks = new Set<() => void>();
   const changed = () => checks.forEach((check) => check());

@@ -50,11 +50,6 @@ async function socketIo(Kind, transport = 'websocket') {
   const socket = client({ transports: [transport] }).open();
   const router = over(socket);
   await next(socket, 'connect');
-  // A polling client that closes first still has a request under way when the test has ended.
-  afterTest(() => {
-    io.sockets.sockets.forEach(({ conn }) => conn.close());
-    return socket.connected && next(socket, 'disconnect');
-  });
   return router;
 }
 

@@ -4,7 +4,14 @@ import { Server } from 'socket.io';
 import { io as connectTo } from 'socket.io-client';
 import { driver } from 'socket.io-driver';
 import { createClient } from 'socket.io-driver/client';
-import { afterTest, collect, deferred, next, roundTrip } from '../support/loopback';
+import {
+  afterTest,
+  collect,
+  deferred,
+  disconnectAfterTest,
+  next,
+  roundTrip,
+} from '../support/loopback';
 import { INTERNAL, serve, startDriver } from '../support/serve';
 
 // Socket.IO's own features, used from inside controllers.
@@ -154,7 +161,7 @@ test('Express shares the server, lends its middleware to a guard, and emits from
   const [reader, stranger] = [{ 'x-user': 'reader' }, {}].map((extraHeaders: any) =>
     connectTo(`${url}/inbox`, { forceNew: true, extraHeaders }),
   );
-  afterTest(() => reader.disconnect());
+  [reader, stranger].forEach(disconnectAfterTest);
   const [refusal] = await Promise.all([next(stranger, 'connect_error'), next(reader, 'connect')]);
   expect(refusal.data.code).toBe('UNAUTHORIZED');
 

@@ -19,6 +19,18 @@ export function next(emitter, event): Promise<any> {
   return new Promise((resolve) => emitter.once(event, resolve));
 }
 
+/**
+ * Disconnects `socket` after the current test. A polling client says goodbye in requests of its own,
+ * so it is waited for: one that it started after Jest's teardown would fail the run.
+ */
+export function disconnectAfterTest(socket) {
+  afterTest(() => {
+    const { engine } = socket.disconnect().io;
+    const isLeaving = engine?.readyState === 'closing' && engine.transport.name === 'polling';
+    return isLeaving && next(engine, 'close');
+  });
+}
+
 /** A list that fills with the first argument of each `event`. */
 export function collect(emitter, event): any[] {
   const seen: any[] = [];
@@ -63,7 +75,7 @@ export async function startServer(options = {}) {
     /** A socket that is still connecting. */
     const open = (namespace = '/', socketOptions = {}): any => {
       const socket = manager.socket(namespace, socketOptions);
-      afterTest(() => socket.disconnect());
+      disconnectAfterTest(socket);
       return socket;
     };
     /** A connected socket; rejects with the `connect_error`. */

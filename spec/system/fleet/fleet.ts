@@ -3,7 +3,7 @@ import { createClient } from 'redis';
 import { Manager } from 'socket.io-client';
 import { NodeProcess } from '../../../soak/node-process';
 import { until } from '../../../soak/until';
-import { afterTest, collect } from '../../support/loopback';
+import { collect, disconnectAfterTest } from '../../support/loopback';
 import { startRedis } from '../../support/redis';
 
 export const ADAPTERS = ['redis', 'streams'] as const;
@@ -44,7 +44,7 @@ export async function enter({ url }, namespace, { beside, auth, ...options }: an
   const manager =
     beside?.io ?? new Manager(url, { transports: ['websocket'], reconnection: false, ...options });
   const socket = manager.socket(namespace, { auth });
-  afterTest(() => socket.disconnect());
+  disconnectAfterTest(socket);
   socket.heard = collect(socket, 'said');
   await new Promise((resolve, reject) =>
     socket.once('connect', resolve).once('connect_error', reject),
