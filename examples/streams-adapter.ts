@@ -12,17 +12,28 @@ type Command = (...args: unknown[]) => Promise<unknown>;
 export function createStreamsAdapter(redis: Redis, onError: (error: unknown) => void): Create {
   /** By the uid of each namespace's adapter. */
   const unsubscribers = new Map<string, () => void>();
-  let queue: Promise<unknown> = Promise.resolve();
+  /** The last change that is under way, by each namespace's public channel. */
+  const lastChanges = new Map<string, Promise<unknown>>();
+  let reconnected: Promise<unknown> | undefined;
 
-  /** Subscriptions change one at a time, and a change that an outage cut off is made again. */
-  function change(client: Redis, send: () => Promise<unknown>): void {
+  /**
+   * One namespace's subscriptions change one at a time, and a change that an outage cut off is made
+   * again. Namespaces do not wait for each other: one queue for all falls behind a busy server.
+   */
+  function change(client: Redis, channel: string, send: () => Promise<unknown>): void {
     const attempt = (): Promise<unknown> =>
       send().catch((error) => {
         if (!client.isOpen) return;
         if (client.isReady) return onError(error);
-        return new Promise((resolve) => client.once('ready', resolve)).then(attempt);
+        reconnected ??= new Promise((resolve) => client.once('ready', resolve)).then(() => {
+          reconnected = undefined;
+        });
+        return reconnected.then(attempt);
       });
-    queue = queue.then(attempt);
+    const done: Promise<unknown> = Promise.resolve(lastChanges.get(channel))
+      .then(attempt)
+      .then(() => lastChanges.get(channel) === done && lastChanges.delete(channel));
+    lastChanges.set(channel, done);
   }
 
   function duplicate(): Redis {
@@ -31,9 +42,12 @@ export function createStreamsAdapter(redis: Redis, onError: (error: unknown) => 
     const subscribe = client.subscribe.bind(client);
     return Object.assign(client, {
       subscribe(channels: [string, string], listener: (message: Buffer) => void): void {
-        change(client, () => subscribe(channels, listener, true));
-        unsubscribers.set(channels[1].split('#').at(-2)!, () => {
-          for (const it of channels) change(client, () => client.unsubscribe(it, listener, true));
+        const [publicChannel, privateChannel] = channels;
+        change(client, publicChannel, () => subscribe(channels, listener, true));
+        unsubscribers.set(privateChannel.split('#').at(-2)!, () => {
+          for (const it of channels) {
+            change(client, publicChannel, () => client.unsubscribe(it, listener, true));
+          }
         });
       },
     });
