@@ -4,12 +4,12 @@ export { mapGetters } from './definition/map-getters';
 export { defineController, mixin } from './definition/mixin';
 export type { Call, ErrorHandler, Middleware } from './definition/shape';
 export { ControllerError, type ErrorCode, type Failure } from './protocol/errors';
-export type { CallMessage, ConnectionMessage } from './server/diagnostics';
+export type { CallMessage, ConnectionMessage } from './server/support/diagnostics';
 export { driver } from './server/driver';
-export { emittersOf } from './server/emitters-of';
-export type { DriverOptions, Limits } from './server/options';
+export { emittersOf } from './server/emitting/emitters-of';
+export type { DriverOptions, Limits } from './server/program/options';
 export type { Handle, SetupController } from './server/setup-types';
-export type { CloseOptions } from './server/shutdown';
+export type { CloseOptions } from './server/setup/shutdown';
 
 // A project that emits declarations needs these, to name some of the types that it infers.
 export type { LooseTraits, Members, TypedSocket } from './definition/controller-socket';

@@ -1,7 +1,6 @@
 import { listOf } from '../definition/shape';
 import { isThenable } from '../protocol/thenable';
-import { Refusal } from '../server/failures';
-import { whenReady } from '../server/hooks';
+import { Refusal, whenReady } from '../server/front-end';
 import type { Compiler, Step } from './compiler';
 import { compileEmits, emitFailure, type EmitResult, needsSender } from './emitting';
 import type { Invocation } from './invocation';

@@ -1,6 +1,6 @@
 import type { Namespace, Server, Socket } from 'socket.io';
 import type { AnyFunction, DefinitionShape, MethodsShape } from '../definition/shape';
-import type { Report } from '../server/reporting';
+import { homeOf, type Report, reportOf } from '../server/front-end';
 import { Action } from './action';
 import type { Compiler } from './compiler';
 import { checkUntriggered, emitterFor, settleIn } from './emitter-methods';
@@ -9,7 +9,6 @@ import { performHook, performQuietly } from './failing';
 import { Invocation } from './invocation';
 import { listenToServer, observeSockets } from './listeners';
 import { labelOf, type TriggerKind } from './metadata';
-import { homeOf, reportOf } from './namespaces';
 import type { Provider } from './provider';
 import { noteUserProvider } from './users';
 

@@ -1,8 +1,7 @@
 import type { Socket } from 'socket.io';
 import { aFunction, oneOrMany, verify } from '../definition/expectations';
 import type { Unchecked } from '../definition/shape';
-import { aNamespace } from '../server/driver';
-import { withSlash } from '../server/patterns';
+import { aNamespace, withSlash } from '../server/front-end';
 import { marked, type MiddlewareClass, ownNotes } from './metadata';
 import { onClass, onClassOrMethod } from './placement';
 

@@ -1,6 +1,6 @@
 import type { Server } from 'socket.io';
 import type { AnyFunction } from '../definition/shape';
-import { whenReady } from '../server/hooks';
+import { whenReady } from '../server/front-end';
 import { defaultContainer } from './container';
 import { compileExclusion, unchanged } from './exclusion';
 import type { Invocation } from './invocation';

@@ -1,8 +1,7 @@
 import type { Socket } from 'socket.io';
 import { ControllerError } from '../protocol/errors';
 import { attempt } from '../protocol/thenable';
-import { Refusal } from '../server/failures';
-import type { Report } from '../server/reporting';
+import { Refusal, type Report } from '../server/front-end';
 import type { Compiler } from './compiler';
 import { messageOf } from './emitting';
 import { handled } from './failing';

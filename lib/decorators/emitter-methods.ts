@@ -1,6 +1,6 @@
 import type { Namespace, Socket } from 'socket.io';
 import type { AnyFunction } from '../definition/shape';
-import { whenReady } from '../server/hooks';
+import { whenReady } from '../server/front-end';
 import type { Compiler } from './compiler';
 import { compileEmits } from './emitting';
 import { type Key, labelOf, type MemberNotes } from './metadata';

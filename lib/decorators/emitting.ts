@@ -1,6 +1,6 @@
 import type { Namespace, Socket } from 'socket.io';
 import { INTERNAL } from '../protocol/errors';
-import { everyoneIn, membersOf } from '../server/audience';
+import { everyoneIn, membersOf } from '../server/front-end';
 import { Emission } from './emission';
 import type { EmitRule, MemberNotes } from './metadata';
 

@@ -7,8 +7,7 @@ import {
 } from '../definition/shape';
 import type { Schema } from '../definition/standard-schema';
 import { isThenable } from '../protocol/thenable';
-import { whenReady } from '../server/hooks';
-import type { Report } from '../server/reporting';
+import { type Report, whenReady } from '../server/front-end';
 import type { Action } from './action';
 import { catching, failCall, reportFailure } from './failing';
 import { Invocation } from './invocation';

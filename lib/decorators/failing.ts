@@ -1,8 +1,6 @@
 import { failureOf } from '../protocol/errors';
 import { attempt, isThenable } from '../protocol/thenable';
-import { Refusal } from '../server/failures';
-import { whenReady } from '../server/hooks';
-import type { Report } from '../server/reporting';
+import { Refusal, type Report, whenReady } from '../server/front-end';
 import type { Action } from './action';
 import type { Invocation } from './invocation';
 

@@ -1,7 +1,6 @@
 import { aString, verify } from '../definition/expectations';
-import { patternOf, withSlash } from '../server/patterns';
+import { namespaceNamed, patternOf, withSlash } from '../server/front-end';
 import { type Class, type Key, ownMemberNotes, ownNotes } from './metadata';
-import { namespaceNamed } from './namespaces';
 import { onParameter, placeOf } from './placement';
 
 type Injection = ParameterDecorator & PropertyDecorator;

@@ -1,7 +1,6 @@
 import type { Namespace, Socket } from 'socket.io';
 import { BATCH_EVENT } from '../protocol/frames';
-import { whenReady } from '../server/hooks';
-import type { Report } from '../server/reporting';
+import { type Report, whenReady } from '../server/front-end';
 import { type Action, isConnectionEvent } from './action';
 import { catching, failQuietly, performQuietly } from './failing';
 import { Invocation } from './invocation';

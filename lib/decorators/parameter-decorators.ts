@@ -1,8 +1,7 @@
 import type { Socket } from 'socket.io';
 import { aString, expecting, verify } from '../definition/expectations';
 import type { Unchecked } from '../definition/shape';
-import type { Params } from '../server/patterns';
-import { Session } from '../server/session';
+import { paramsOf } from '../server/front-end';
 import type { BodyType } from './metadata';
 import { onParameter } from './placement';
 
@@ -21,10 +20,6 @@ const sessions = new WeakMap<Socket, SocketSession>();
 
 function fromSocket(decorator: string, read: (socket: Socket) => unknown): ParameterDecorator {
   return onParameter({ decorator, needs: 'socket', read: ({ socket }) => socket && read(socket) });
-}
-
-function paramsOf(socket: Socket): Params {
-  return Session.of(socket)?.space.params ?? {};
 }
 
 /**

@@ -1,6 +1,5 @@
 import { isThenable } from '../protocol/thenable';
-import { whenReady } from '../server/hooks';
-import { parseInput } from '../server/validation';
+import { parseInput, whenReady } from '../server/front-end';
 import { compileConversion, declaredType, isBuiltIn, itemTypeOf } from './body';
 import { hasRules, OPT_OUT, schemaFor } from './body-validation';
 import type { Invocation } from './invocation';

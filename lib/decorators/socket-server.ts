@@ -2,10 +2,14 @@ import type { Server as HttpServer } from 'node:http';
 import { Server, type ServerOptions } from 'socket.io';
 import { anObject, expecting, fields, oneOrMany, verify } from '../definition/expectations';
 import { listOf, type OneOrMany, type Unchecked } from '../definition/shape';
-import { aServer, driver } from '../server/driver';
-import { type DriverOptions, settingsFrom } from '../server/options';
-import { patternOf } from '../server/patterns';
-import { reporterFor } from '../server/reporting';
+import {
+  aServer,
+  driver,
+  type DriverOptions,
+  patternOf,
+  reporterFor,
+  settingsFrom,
+} from '../server/front-end';
 import { Assembly } from './assembly';
 import { Compiler } from './compiler';
 import { guardFrom } from './connection-middleware';

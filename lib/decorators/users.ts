@@ -1,9 +1,7 @@
 import type { Namespace, Server, Socket } from 'socket.io';
 import { aFunction, verify } from '../definition/expectations';
 import type { Unchecked } from '../definition/shape';
-import { Session } from '../server/session';
-import { namespacesOf } from '../server/socket-io-internals';
-import { homeOf } from './namespaces';
+import { homeOf, namespacesOf, reportOn } from '../server/front-end';
 import type { ClassOptions } from './options';
 
 type UserProvider = ClassOptions['currentUser'];
@@ -43,7 +41,7 @@ export async function findUserSocket(
         user = await provider(socket);
       } catch (error) {
         // One client's expired token must not hide all the other users.
-        Session.of(socket)?.report(error, 'currentUser');
+        reportOn(socket, error, 'currentUser');
       }
       if (user !== undefined && user !== null && socket.connected && matches(user)) return socket;
     }

@@ -1,9 +1,8 @@
 import type { Namespace, Server } from 'socket.io';
 import type { AnyFunction } from '../definition/shape';
-import { whenReady } from '../server/hooks';
+import { namespaceNamed, whenReady } from '../server/front-end';
 import { type EmitResult, needsSender } from './emitting';
 import type { ClassNotes, Key, MemberNotes } from './metadata';
-import { namespaceNamed } from './namespaces';
 
 type Methods = Record<Key, AnyFunction>;
 

@@ -6,15 +6,15 @@ import { expecting, verify } from '../definition/expectations';
 import { mergeDefinitions } from '../definition/merge';
 import type { Unchecked } from '../definition/shape';
 import type { DataOf, Empty, NoTraits, Plain } from '../definition/traits';
-import { setupOf } from './controller';
-import { ControllerHandle } from './handle';
-import { type DriverOptions, settingsFrom } from './options';
-import { withSlash } from './patterns';
-import { partFrom } from './program';
-import { Registry } from './registry';
+import { setupOf } from './program/controller';
+import { ControllerHandle } from './setup/handle';
+import { type DriverOptions, settingsFrom } from './program/options';
+import { withSlash } from './program/patterns';
+import { partFrom } from './program/program';
+import { Registry } from './setup/registry';
 import type { SetupController } from './setup-types';
-import { close, type CloseOptions } from './shutdown';
-import { namespacesOf } from './socket-io-internals';
+import { close, type CloseOptions } from './setup/shutdown';
+import { namespacesOf } from './socket-io/internals';
 
 export const aServer = expecting(
   'a Socket.IO Server',

@@ -14,7 +14,7 @@ import type {
   Traits,
   Unmet,
 } from '../definition/traits';
-import type { CloseOptions } from './shutdown';
+import type { CloseOptions } from './setup/shutdown';
 
 /** Gets what methods announce with `this.publish`. */
 export type Subscriber<Listener> =

@@ -1,11 +1,10 @@
 import { inspect } from 'node:util';
+import type { Server } from 'socket.io';
 import { Manager, type Socket } from 'socket.io-client';
 import { createClient } from '../client';
 import { aString, verify } from '../definition/expectations';
 import { BATCH_EVENT } from '../protocol/frames';
-import { settlesWithin } from '../server/deadline';
-import { withSlash } from '../server/patterns';
-import type { Registry } from '../server/registry';
+import { isShuttingDown, requireController, settlesWithin, withSlash } from '../server/front-end';
 import { connected, roundTrip } from './exchanges';
 import { Inbox } from './inbox';
 import type { LoopbackServer } from './loopback-server';
@@ -24,7 +23,7 @@ export class Clients {
   #members: { socket: Socket; inboxes: Inboxes }[] = [];
 
   constructor(
-    private readonly registry: Registry,
+    private readonly io: Server,
     private readonly server: LoopbackServer,
     private readonly timeout: number,
   ) {}
@@ -58,10 +57,10 @@ export class Clients {
   }
 
   async #join(manager: Manager, own: Set<Socket>, at: string, auth: object): Promise<TestClient> {
-    const { registry, timeout } = this;
+    const { io, timeout } = this;
     const name = withSlash(at);
-    if (registry.closing) throw new Error('The test server is closed');
-    registry.requireController(name);
+    if (isShuttingDown(io)) throw new Error('The test server is closed');
+    requireController(io, name);
     const socket = manager.socket(name);
     if (own.has(socket) && socket.active) throw new Error(`This client is in ${name} already`);
     // Socket.IO drops a client that comes back before the server has handled its leaving.

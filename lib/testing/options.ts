@@ -2,7 +2,7 @@ import { isRegExp } from 'node:util/types';
 import type { ServerOptions } from 'socket.io';
 import type { ManagerOptions } from 'socket.io-client';
 import { anObject, aString, expecting, fields } from '../definition/expectations';
-import type { DriverOptions } from '../server/options';
+import type { DriverOptions } from '../server/front-end';
 
 /**
  * How one more client connects. What is left out is as it was for the first client.

@@ -1,8 +1,6 @@
 import type { Server } from 'socket.io';
 import { type DefinitionShape, type ErrorHandler, listOf } from '../definition/shape';
-import { driver } from '../server/driver';
-import type { DriverOptions } from '../server/options';
-import type { SetupController } from '../server/setup-types';
+import { driver, type DriverOptions, type SetupController } from '../server/front-end';
 
 type Setup = (namespace: string | RegExp, ...definitions: DefinitionShape[]) => unknown;
 

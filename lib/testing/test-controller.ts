@@ -3,9 +3,7 @@ import type { ControllerSocket } from '../definition/controller-socket';
 import { verify } from '../definition/expectations';
 import type { ErrorOrigin } from '../definition/shape';
 import type { Empty, TraitsOf } from '../definition/traits';
-import { handleTargets } from '../server/members';
-import { Registry } from '../server/registry';
-import type { Handle, SetupController } from '../server/setup-types';
+import { type Handle, type SetupController, targetOf } from '../server/front-end';
 import { Clients } from './clients';
 import { Inbox } from './inbox';
 import { startLoopbackServer } from './loopback-server';
@@ -77,7 +75,7 @@ export async function testController(subject: object, options: TestOptions = {})
   }
   const server = await startLoopbackServer(options.server);
   const { io, url } = server;
-  const clients = new Clients(Registry.of(io), server, timeout);
+  const clients = new Clients(io, server, timeout);
   const errors: ReportedError[] = [];
   const unreadErrors = new Inbox<ReportedError>();
   let setupController: SetupController | undefined;
@@ -124,7 +122,7 @@ export async function testController(subject: object, options: TestOptions = {})
 }
 
 function nameOf(handle: object): string {
-  const target = handleTargets.get(handle);
+  const target = targetOf(handle);
   if (!target) throw new TypeError('testController(): the set-up function must return a handle');
   if (target.name !== undefined) return target.name;
   throw new TypeError(

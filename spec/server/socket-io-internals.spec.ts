@@ -2,7 +2,7 @@ import { Socket as TcpSocket } from 'node:net';
 import { createAdapter } from '@socket.io/redis-adapter';
 import { createClient as createRedis } from 'redis';
 import * as client from '../../lib/client/socket-io-internals';
-import * as server from '../../lib/server/socket-io-internals';
+import * as server from '../../lib/server/socket-io/internals';
 import { collect, next, startServer } from '../support/loopback';
 
 // Each private member that the library relies on, against the installed Socket.IO.
@@ -83,7 +83,7 @@ test('a socket ends as in io.close', async () => {
 test('the door stands behind the middleware, and can connect or turn away', async () => {
   const { io, connect } = await startServer();
   const namespace = io.of('/a');
-  server.installDoor(namespace, {
+  server.installAdmission(namespace, {
     opening: undefined,
     admit: (socket, enter) =>
       socket.data.ok ? enter(() => {}) : server.turnAway(socket, { message: 'no', data: 1 }),

@@ -1,0 +1,89 @@
+import { isPromise } from 'node:util/types';
+import type { Namespace } from 'socket.io';
+import type { AnyFunction } from '../../definition/shape';
+import { type Report, reporterFor } from '../support/reporting';
+import { ADAPTER_HANDLERS, redisClientsOf, withEachAdapter } from '../socket-io/internals';
+import { type Subscriber, SubscriptionQueue } from './subscription-queue';
+import { watch } from '../support/watched-promise';
+
+// Socket.IO and its adapters drop promises that reject when Redis goes away, or when a value cannot
+// be encoded, and Node ends the process for that. A rejection that somebody handles is left alone.
+
+const ADAPTER_METHODS = ['broadcast', 'serverCount', 'serverSideEmit', 'close'];
+const SUBSCRIPTIONS = [
+  'subscribe',
+  'unsubscribe',
+  'pSubscribe',
+  'pUnsubscribe',
+  'sSubscribe',
+  'sUnsubscribe',
+];
+/** ioredis spells them in lower case. */
+const COMMANDS = [...new Set(SUBSCRIPTIONS.flatMap((name) => [name, name.toLowerCase()]))];
+
+/** In an outage every broadcast fails, so one failure in this many milliseconds is reported. */
+const REPORT_INTERVAL = 1000;
+
+const containedClients = new WeakSet<object>();
+
+type Around = (run: () => unknown, args: unknown[]) => unknown;
+
+function wrap(target: object, names: readonly string[], around: Around): void {
+  const methods = target as Record<string, AnyFunction | undefined>;
+  for (const name of names) {
+    const method = methods[name];
+    if (typeof method !== 'function') continue;
+    methods[name] = function (this: unknown, ...args: unknown[]) {
+      return around(() => method.apply(this, args), args);
+    };
+  }
+}
+
+function isNew(client: object | undefined): client is object {
+  return !!client && !containedClients.has(client) && !!containedClients.add(client);
+}
+
+/** Turns what would end the process, in one server's adapters, into reports to `onError`. */
+export class AdapterFailures {
+  report: Report = reporterFor([]);
+  #reportedAt = -Infinity;
+
+  contain(namespace: Namespace): void {
+    withEachAdapter(namespace, (adapter) => {
+      // The in-memory adapters throw to their caller, and their broadcasts pay nothing.
+      if (!ADAPTER_HANDLERS.some((name) => name in adapter)) return;
+      this.#containAdapter(adapter, namespace.name);
+      this.#containClients(adapter);
+    });
+  }
+
+  #containAdapter(adapter: object, namespace: string): void {
+    wrap(adapter, ADAPTER_METHODS, (run) => this.#watch(run(), namespace));
+    // These encode `socket.data`, with no caller to throw to.
+    wrap(adapter, ['persistSession', ...ADAPTER_HANDLERS], (run) =>
+      (async () => run())().catch((error) => this.#fail(error, namespace)),
+    );
+  }
+
+  #containClients(adapter: object): void {
+    const { pubClient, subClient } = redisClientsOf(adapter);
+    if (isNew(pubClient)) wrap(pubClient, ['publish'], (run) => this.#watch(run(), '/'));
+    if (!isNew(subClient)) return;
+    if ('isReady' in subClient) {
+      const queue = new SubscriptionQueue(subClient as Subscriber);
+      wrap(subClient, SUBSCRIPTIONS, (run, [channels]) => queue.add([channels].flat(), run));
+    }
+    wrap(subClient, COMMANDS, (run) => this.#watch(run(), '/'));
+  }
+
+  #watch(result: unknown, namespace: string): unknown {
+    return isPromise(result) ? watch(result, (error) => this.#fail(error, namespace)) : result;
+  }
+
+  #fail(error: unknown, namespace: string): void {
+    const now = performance.now();
+    if (now - this.#reportedAt < REPORT_INTERVAL) return;
+    this.#reportedAt = now;
+    this.report(error, namespace, 'adapter');
+  }
+}

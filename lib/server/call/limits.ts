@@ -1,0 +1,107 @@
+import { isBinary, sizeOfBinary } from '../../protocol/snapshot';
+import { limitExceeded, type Refusal } from '../support/failures';
+import type { Session } from '../connection/session';
+import { dropConnection, unsentPacketsOf } from '../socket-io/internals';
+
+/** A token bucket that holds one second's worth of calls. */
+export interface Bucket {
+  tokens: number;
+  filledAt: number;
+}
+
+/** How much of a connection's write queue has been added up. */
+export interface Backlog {
+  /** The queue's first packet, which tells one queue from the next. */
+  first: object;
+  counted: number;
+  bytes: number;
+}
+
+// Rough costs in V8's heap. They keep `[{},{},…]` from passing as a small argument.
+const SLOT_BYTES = 16;
+const OBJECT_BYTES = 64;
+const QUEUED_PACKET_BYTES = 256;
+
+/** The memory that a decoded value takes, or `Infinity` if it nests deeper than `depth`. */
+function sizeOf(value: unknown, depth: number): number {
+  if (typeof value === 'string') return SLOT_BYTES + 2 * value.length;
+  if (typeof value !== 'object' || value === null) return SLOT_BYTES;
+  let size = OBJECT_BYTES;
+  if (Array.isArray(value)) {
+    if (depth < 1) return Infinity;
+    for (let i = 0; i < value.length && size < Infinity; i++) size += sizeOf(value[i], depth - 1);
+  } else if (value.constructor !== Object && isBinary(value)) {
+    size += sizeOfBinary(value);
+  } else {
+    if (depth < 1) return Infinity;
+    for (const key in value) {
+      size += 2 * key.length + sizeOf((value as Record<string, unknown>)[key], depth - 1);
+    }
+  }
+  return size;
+}
+
+/** The memory that an argument list takes, or `Infinity` if an argument is nested too deep. */
+export function sizeOfArguments({ program: { limits } }: Session, args: unknown[]): number {
+  try {
+    return sizeOf(args, limits.depth + 1);
+  } catch {
+    // The limit is set higher than the stack can follow.
+    return Infinity;
+  }
+}
+
+function takeToken(session: Session, rate: number): boolean {
+  const now = performance.now();
+  const capacity = Math.max(rate, 1);
+  const bucket = (session.bucket ??= { tokens: capacity, filledAt: now });
+  bucket.tokens = Math.min(capacity, bucket.tokens + ((now - bucket.filledAt) / 1000) * rate);
+  bucket.filledAt = now;
+  if (bucket.tokens < 1) return false;
+  bucket.tokens--;
+  return true;
+}
+
+/** The limit that an incoming message of this size is past, if any. */
+export function checkMessage(session: Session, size: number): Refusal | undefined {
+  const { callsPerSecond, depth } = session.program.limits;
+  if (callsPerSecond < Infinity && !takeToken(session, callsPerSecond)) {
+    return limitExceeded('callsPerSecond', `more than ${callsPerSecond} calls per second`);
+  }
+  if (size < Infinity) return undefined;
+  return limitExceeded('depth', `an argument is nested too deep (at most ${depth})`);
+}
+
+/** The limit that one more pending call of this size would be past, if any. */
+export function checkPending(session: Session, size: number): Refusal | undefined {
+  const { pendingCalls, pendingBytes } = session.program.limits;
+  if (session.pendingCalls >= pendingCalls) {
+    return limitExceeded('pendingCalls', `${pendingCalls} calls are waiting or running`);
+  }
+  // A lone call always fits: `maxHttpBufferSize` is what bounds it.
+  if (!session.pendingCalls || session.pendingBytes + size <= pendingBytes) return undefined;
+  return limitExceeded('pendingBytes', `pending calls hold more than ${pendingBytes} bytes`);
+}
+
+/** Drops a client that does not read. Refusing its calls would only queue more for it. */
+export function checkBacklog(session: Session): void {
+  const { socket } = session;
+  const packets = unsentPacketsOf(socket.conn);
+  const first = packets[0];
+  if (!first || !socket.connected) {
+    session.backlog = undefined;
+    return;
+  }
+  if (session.backlog?.first !== first) session.backlog = { first, counted: 0, bytes: 0 };
+  const { backlog } = session;
+  for (; backlog.counted < packets.length; backlog.counted++) {
+    const { data = '' } = packets[backlog.counted]!;
+    // One character past Latin-1 makes V8 keep a whole string at two bytes each.
+    backlog.bytes +=
+      QUEUED_PACKET_BYTES + (typeof data === 'string' ? 2 * data.length : data.byteLength);
+  }
+  const { unreadBytes } = session.program.limits;
+  if (backlog.bytes <= unreadBytes) return;
+  session.report(limitExceeded('unreadBytes', `${unreadBytes} bytes are unread`), 'unreadBytes');
+  dropConnection(socket.conn);
+}

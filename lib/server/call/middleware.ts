@@ -1,0 +1,71 @@
+import type { Socket } from 'socket.io';
+import type { Call as CallInfo, Middleware } from '../../definition/shape';
+import { isThenable } from '../../protocol/thenable';
+import type { Call } from './call';
+import { watch } from '../support/watched-promise';
+
+/** The part of a call that middleware may see. */
+class CallView implements CallInfo {
+  readonly socket: Socket;
+  readonly event: string;
+  args: unknown[];
+  #call: Call;
+
+  constructor(call: Call) {
+    this.socket = call.session.socket;
+    this.event = call.event;
+    this.args = call.args;
+    this.#call = call;
+  }
+
+  get signal(): AbortSignal {
+    return this.#call.signal;
+  }
+}
+
+/** Runs `use` around `last`, outermost first. */
+export function runMiddleware(
+  call: Call,
+  use: readonly Middleware[],
+  last: () => unknown,
+): unknown {
+  const view = new CallView(call);
+  const report = (error: unknown): void => call.reportError(error);
+  // A middleware that has stopped waiting, as on a timeout, leaves nobody to hear of a failure.
+  const reportIfLate = (error: unknown): void => void (call.settled && report(error));
+  let entered = -1;
+  /** What `next()` last gave. A middleware that returns it adds nothing that needs watching. */
+  let given: Promise<unknown> | undefined;
+  /** The value of `given` if that was there at once, else `given` itself. */
+  let ready: unknown;
+
+  const enter = (index: number): unknown => {
+    if (index <= entered) throw new Error('A middleware called next() twice');
+    if (call.settled) throw new Error('A middleware called next() after it had returned');
+    entered = index;
+    const middleware = use[index];
+    if (middleware) return middleware(view, () => next(index + 1));
+    if (!Array.isArray(view.args)) throw new TypeError('A middleware set call.args to a non-array');
+    call.args = view.args;
+    return last();
+  };
+
+  const unwrap = (result: unknown): unknown => (given && result === given ? ready : result);
+
+  const next = (index: number): Promise<unknown> => {
+    try {
+      const result = unwrap(enter(index));
+      if (!isThenable(result)) return (given = Promise.resolve((ready = result)));
+      if (result === given) return given;
+      const promise = Promise.resolve(result);
+      promise.catch(reportIfLate);
+      given = watch(promise, report);
+      ready = given;
+      return given;
+    } catch (error) {
+      return watch(Promise.reject(error as Error), report);
+    }
+  };
+
+  return unwrap(enter(0));
+}

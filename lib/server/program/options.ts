@@ -1,0 +1,96 @@
+import type { Socket } from 'socket.io';
+import { aFunction, expecting, fields, oneOrMany, verify } from '../../definition/expectations';
+import {
+  type AnyFunction,
+  type ErrorHandler,
+  listOf,
+  type Middleware,
+  type OneOrMany,
+} from '../../definition/shape';
+
+/**
+ * What one socket may ask of the server. `Infinity` lifts a limit.
+ *
+ * @example
+ * driver(io, { limits: { callsPerSecond: 50, pendingCalls: 200 } });
+ */
+export interface Limits {
+  /** Calls that are waiting or running. @defaultValue 10,000 */
+  pendingCalls: number;
+  /** The estimated memory that those calls' arguments take. @defaultValue 64 MiB */
+  pendingBytes: number;
+  /** How deep an argument may nest. @defaultValue 100 */
+  depth: number;
+  /** The sustained rate, and the largest burst. @defaultValue none */
+  callsPerSecond: number;
+  /** The estimated memory of unread output. Past it, the connection is dropped. @defaultValue 64 MiB */
+  unreadBytes: number;
+  /** Milliseconds for the guards, and for each kind of hook that makes others wait. @defaultValue 30,000 */
+  connectTimeout: number;
+}
+
+/**
+ * What applies to every controller of one driver.
+ *
+ * @typeParam Guard - The type of `guard`, which `driver` infers.
+ *
+ * @example
+ * driver(io, { guard: authenticate, use: [timed], onError: (error) => logger.error(error) });
+ */
+export interface DriverOptions<Guard = OneOrMany<(socket: Socket) => unknown>> {
+  /** Runs before a socket connects to any namespace of the server, with a controller or without. */
+  guard?: Guard;
+  /** Runs around every call, outside the definition's own middleware. */
+  use?: OneOrMany<Middleware>;
+  /** Gets the errors of definitions that have no `onError`. */
+  onError?: OneOrMany<ErrorHandler>;
+  limits?: Partial<Limits>;
+}
+
+export interface Settings {
+  guards: readonly AnyFunction[];
+  use: readonly Middleware[];
+  onError: readonly AnyFunction[];
+  limits: Limits;
+}
+
+const MiB = 1024 * 1024;
+
+export const DEFAULT_LIMITS: Limits = {
+  pendingCalls: 10_000,
+  pendingBytes: 64 * MiB,
+  depth: 100,
+  callsPerSecond: Infinity,
+  unreadBytes: 64 * MiB,
+  connectTimeout: 30_000,
+};
+
+const LIMIT_NAMES = Object.keys(DEFAULT_LIMITS) as (keyof Limits)[];
+
+function limitsFrom<T>(valueOf: (name: keyof Limits) => T): Record<keyof Limits, T> {
+  const entries = LIMIT_NAMES.map((name) => [name, valueOf(name)]);
+  return Object.fromEntries(entries) as Record<keyof Limits, T>;
+}
+
+const aLimit = expecting('a number above 0', (value) => typeof value === 'number' && value > 0);
+
+const driverOptions = fields({
+  guard: oneOrMany(aFunction),
+  use: oneOrMany(aFunction),
+  onError: oneOrMany(aFunction),
+  limits: fields(limitsFrom(() => aLimit)),
+});
+
+export function settingsFrom(options: DriverOptions): Settings {
+  verify('driver()', driverOptions, options, 'options');
+  return {
+    guards: listOf(options.guard),
+    use: listOf(options.use),
+    onError: listOf(options.onError),
+    limits: limitsFrom((name) => options.limits?.[name] ?? DEFAULT_LIMITS[name]),
+  };
+}
+
+export function strictest(all: readonly Limits[]): Limits {
+  return limitsFrom((name) => Math.min(...all.map((limits) => limits[name])));
+}

@@ -1,0 +1,109 @@
+import type { Namespace } from 'socket.io';
+import { aString, oneOrMany, verify } from '../../definition/expectations';
+import { listOf, type OneOrMany } from '../../definition/shape';
+import { isThenable } from '../../protocol/thenable';
+import { EMPTY_ROOM, membersOf } from '../emitting/audience';
+import { checkContextName } from '../connection/contexts';
+import type { Controller } from '../program/controller';
+import { quote } from '../support/failures';
+import { handleTargets, standInEmitters } from '../emitting/members';
+import { withSlash } from '../program/patterns';
+import type { Registry } from './registry';
+import type { Bound } from '../emitting/scope';
+import { Session } from '../connection/session';
+import type { ServedNamespace } from './served-namespace';
+import type { Reach } from '../emitting/stand-in';
+import { watch } from '../support/watched-promise';
+
+type Aim = Pick<Reach, 'target' | 'others'>;
+
+const EVERYONE: Aim = { target: (everyone) => everyone, others: () => EMPTY_ROOM };
+
+/** A controller, for code that has no calling socket. Its public type is `Handle`. */
+export class ControllerHandle {
+  #registry: Registry;
+  #controller: Controller;
+  /** Absent in the handle of a pattern, which stands for all its concrete namespaces. */
+  #name: string | undefined;
+
+  constructor(registry: Registry, controller: Controller, name?: string) {
+    this.#registry = registry;
+    this.#controller = controller;
+    this.#name = name ?? (controller.pattern ? undefined : controller.label);
+    handleTargets.set(this, { registry, name: this.#name, label: controller.label });
+  }
+
+  get namespace(): Namespace {
+    const name = this.#name;
+    return name === undefined ? this.#controller.parent! : this.#registry.spaceOf(name).namespace;
+  }
+
+  get all(): Bound {
+    return this.#emitters(EVERYONE);
+  }
+
+  to(rooms: OneOrMany<string>): Bound {
+    verify('to()', oneOrMany(aString), rooms, 'rooms');
+    const list = [...listOf(rooms)];
+    return this.#emitters({
+      target: (everyone) => membersOf(everyone, list),
+      others: (everyone) => everyone.except(list),
+    });
+  }
+
+  of(name: string): ControllerHandle {
+    verify('of()', aString, name, 'name');
+    const concrete = withSlash(name);
+    if (this.#registry.controllerOf(concrete) !== this.#controller) {
+      throw new Error(`of(): ${this.#controller.label} does not serve ${quote(concrete)}`);
+    }
+    return new ControllerHandle(this.#registry, this.#controller, concrete);
+  }
+
+  async switchContext(context: string | undefined): Promise<void> {
+    const controller = this.#controller;
+    checkContextName(controller.program, context);
+    controller.startIn(context, this.#name);
+    const sessions = this.#spaces()
+      .flatMap(({ namespace }) => [...namespace.sockets.values()])
+      .map(Session.of)
+      // One whose `connected` is pending enters the context when that is done.
+      .filter((session) => session && !session.starting) as Session[];
+    await Promise.all(
+      sessions.map((session) =>
+        session.switchContext(context).catch((error) => session.report(error, 'switchContext')),
+      ),
+    );
+  }
+
+  register(...args: unknown[]): void {
+    this.#controller.subscribers.register(this.#name, args);
+  }
+
+  unregister(...args: unknown[]): void {
+    this.#controller.subscribers.unregister(this.#name, args);
+  }
+
+  #spaces(): ServedNamespace[] {
+    return this.#registry
+      .spaces()
+      .filter((space) => space.controller === this.#controller)
+      .filter((space) => this.#name === undefined || space.namespace.name === this.#name);
+  }
+
+  #emitters(aim: Aim): Bound {
+    if (this.#name !== undefined) return standInEmitters(this.#registry, this.#name, aim);
+    // An emitter runs once for each concrete namespace, with that one's `params` and `shared`.
+    const { program, label } = this.#controller;
+    const inEach = (name: string, args: unknown[]): unknown => {
+      const results = this.#spaces().map(({ namespace }): unknown =>
+        standInEmitters(this.#registry, namespace.name, aim)[name]!(...args),
+      );
+      if (!results.some(isThenable)) return undefined;
+      const done = Promise.all(results).then(() => undefined);
+      return watch(done, (error) => program.emitters.get(name)!.report(error, label, name));
+    };
+    const names = [...program.emitters.keys()];
+    return Object.fromEntries(names.map((name) => [name, (...args) => inEach(name, args)]));
+  }
+}
