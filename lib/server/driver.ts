@@ -14,7 +14,7 @@ import { partFrom } from './program/program';
 import { Registry } from './setup/registry';
 import type { SetupController } from './setup-types';
 import { close, type CloseOptions } from './setup/shutdown';
-import { namespacesOf } from './socket-io/internals';
+import { namespacesOf } from './socket-io/server';
 
 export const aServer = expecting(
   'a Socket.IO Server',

@@ -14,7 +14,7 @@ export { everyoneIn, membersOf } from './emitting/audience';
 export { type DriverOptions, settingsFrom } from './program/options';
 export { type Params, patternOf, withSlash } from './program/patterns';
 export type { Handle, SetupController } from './setup-types';
-export { namespacesOf } from './socket-io/internals';
+export { namespacesOf } from './socket-io/server';
 export { settlesWithin } from './support/deadline';
 export { Refusal } from './support/failures';
 export { whenReady } from './support/hooks';
@@ -23,7 +23,7 @@ export { type Report, reporterFor } from './support/reporting';
 /** Goes through the registry where it can, which removes a dynamic namespace that nobody joins. */
 export function namespaceNamed(io: Server, name: string): Namespace {
   const registry = Registry.of(io);
-  return registry.controllerOf(name) ? registry.spaceOf(name).namespace : io.of(name);
+  return registry.controllerOf(name) ? registry.serve(name).namespace : io.of(name);
 }
 
 /** What a namespace was set up as: itself, or the parent that stands for its pattern. */
@@ -39,7 +39,7 @@ export function reportOf(namespace: Namespace, created: AnyFunction): Report {
 
 /** The values in the name of a socket's dynamic namespace, even if it has a `params` of its own. */
 export function paramsOf(socket: Socket): Params {
-  return Session.of(socket)?.space.params ?? {};
+  return Session.of(socket)?.served.params ?? {};
 }
 
 /** Hands an error to the `onError` of the socket's controller. */
@@ -53,7 +53,7 @@ export function requireController(io: Server, name: string): void {
 }
 
 export function isShuttingDown(io: Server): boolean {
-  return !!Registry.of(io).closing;
+  return !!Registry.of(io).state.closing;
 }
 
 /** The server of a handle, its label, and its namespace unless it stands for a pattern. */
@@ -61,5 +61,5 @@ export function targetOf(
   handle: object,
 ): { io: Server; label: string; name: string | undefined } | undefined {
   const target = handleTargets.get(handle);
-  return target && { io: target.registry.io, label: target.label, name: target.name };
+  return target && { io: target.directory.io, label: target.label, name: target.name };
 }

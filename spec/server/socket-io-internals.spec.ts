@@ -2,10 +2,17 @@ import { Socket as TcpSocket } from 'node:net';
 import { createAdapter } from '@socket.io/redis-adapter';
 import { createClient as createRedis } from 'redis';
 import * as client from '../../lib/client/socket-io-internals';
-import * as server from '../../lib/server/socket-io/internals';
+import * as acks from '../../lib/server/socket-io/acks';
+import * as adapters from '../../lib/server/socket-io/adapters';
+import * as connections from '../../lib/server/socket-io/connection';
+import * as namespaces from '../../lib/server/socket-io/namespace';
+import * as servers from '../../lib/server/socket-io/server';
+import * as sockets from '../../lib/server/socket-io/socket';
 import { collect, next, startServer } from '../support/loopback';
 
 // Each private member that the library relies on, against the installed Socket.IO.
+
+const server = { ...acks, ...adapters, ...connections, ...namespaces, ...servers, ...sockets };
 
 async function pair(options = {}) {
   const started = await startServer(options);
@@ -21,11 +28,11 @@ test("a server's namespaces and a client's sockets are listed", async () => {
   expect([...server.siblingsOf(socket).keys()]).toEqual(['/a', '/']);
 });
 
-test('the gate runs ahead of earlier middleware, and sees later middleware', async () => {
+test('the receiver runs ahead of earlier middleware, and sees later middleware', async () => {
   const { socket, remote } = await pair();
   const [before, after] = [jest.fn(), jest.fn()];
   socket.use(before);
-  server.installGate(socket, (packet: any) => packet.at(-1)('gate'));
+  server.receivePackets(socket, (packet: any) => packet.at(-1)('gate'));
   socket.use(after);
   expect(await remote.emitWithAck('x')).toBe('gate');
   expect([0, 1, 2].map((index) => server.packetMiddlewareAt(socket, index))).toEqual([
@@ -76,17 +83,19 @@ test('unsent packets and the TCP socket are found, and a connection can be dropp
 test('a socket ends as in io.close', async () => {
   const { socket } = await pair();
   const reasons = collect(socket, 'disconnect');
-  server.endForShutdown(socket);
+  server.closeSocket(socket, 'server shutting down');
   expect(reasons).toEqual(['server shutting down']);
 });
 
-test('the door stands behind the middleware, and can connect or turn away', async () => {
+test('admission stands behind the middleware, and can connect or turn away', async () => {
   const { io, connect } = await startServer();
   const namespace = io.of('/a');
   server.installAdmission(namespace, {
-    opening: undefined,
+    request: (_client, _auth, build) => build(),
+    removing() {},
+    isInUse: () => false,
     admit: (socket, enter) =>
-      socket.data.ok ? enter(() => {}) : server.turnAway(socket, { message: 'no', data: 1 }),
+      socket.data.ok ? enter() : server.writeConnectError(socket, 'no', 1),
   });
   namespace.use((socket, go) => ((socket.data.ok = socket.handshake.auth.ok), go()));
   await expect(connect('/a')).rejects.toMatchObject({ message: 'no', data: 1 });

@@ -2,7 +2,7 @@ import { isPromise } from 'node:util/types';
 import type { Namespace } from 'socket.io';
 import type { AnyFunction } from '../../definition/shape';
 import { type Report, reporterFor } from '../support/reporting';
-import { ADAPTER_HANDLERS, redisClientsOf, withEachAdapter } from '../socket-io/internals';
+import { ADAPTER_HANDLERS, redisClientsOf, withEachAdapter } from '../socket-io/adapters';
 import { type Subscriber, SubscriptionQueue } from './subscription-queue';
 import { watch } from '../support/watched-promise';
 

@@ -1,160 +1,200 @@
 import type { AnyFunction } from '../../definition/shape';
 import type { Failure } from '../../protocol/errors';
+import type { Method, Route } from '../program/program';
 import { callChannels, type CallMessage } from '../support/diagnostics';
 import { Refusal, sendFailure } from '../support/failures';
-import { checkBacklog } from './limits';
-import type { FrameEndpoint } from './frame-endpoint';
-import type { Method } from '../program/program';
 import type { Report } from '../support/reporting';
-import type { Session } from '../connection/session';
+import type { Caller } from './caller';
+import { emitResult } from './emit-result';
+import { checkBacklog } from './limits';
+import { AckReply, NO_REPLY, type Reply } from './reply';
+import type { OpenCall } from './socket-calls';
+
+/**
+ * A call only moves down this list, and `fail` ends it from anywhere.
+ *
+ *     received    in `socket.use` middleware, or before the limits
+ *     admitted    counted as pending; it may wait for `connected` or a context switch
+ *     running     its middleware or method has been entered
+ *     returned    those have returned; a method that declares a callback may still answer
+ *     ended       it holds nothing any more
+ *
+ * Apart from these, it is answered at most once and aborted at most once, in any state.
+ */
+type State = 'received' | 'admitted' | 'running' | 'returned' | 'ended';
 
 /** Ends a call whose method has let go of its callback without ever calling it. */
 const unanswered = new FinalizationRegistry<Call>((call) => call.end());
 
-/** One incoming event, from its arrival to its answer: who is answered, once, and what it holds. */
-export class Call {
-  event = '';
+/** One incoming event, from its arrival to its answer. Only this file changes its state. */
+export class Call implements OpenCall {
+  /** Without the acknowledgement. Middleware may replace them. */
   args: unknown[];
-  /** Socket.IO's callback, if a plain client asked for an answer. */
-  ack: AnyFunction | undefined;
-  /** How many of the socket's `use` middlewares it has passed. */
-  screened = 0;
-  /** Whether a listener of the application has had it. */
-  heard = false;
+  #state: State = 'received';
+  #isAnswered = false;
+  #event = '';
+  #reply: Reply;
+  #hasOwnListener = false;
   /** The method that gives the answer, once it is known. */
-  method: Method | undefined;
-  report: Report;
-  /** Whether its middleware or method has been entered. */
-  started = false;
-  /** Whether those have returned or thrown. */
-  settled = false;
-  /** The callback that the method was given, until the method returns. */
-  callback: AnyFunction | undefined;
-  /** Whether the method declares a parameter for it, and so is taken to be running until it answers. */
-  expectsCallback = false;
-  passTurn: (() => void) | undefined;
-  trace: CallMessage | undefined;
-  abortReason: Refusal | undefined;
-  #answered = false;
-  #ended = false;
-  #awaitsCallback = false;
-  /** What it counts for in `pendingBytes`; -1 until it is admitted. */
+  #method: Method | undefined;
+  #report: Report;
+  #lastReported: { error: unknown } | undefined;
+  /** What it counts for in `pendingBytes`; -1 unless it was admitted. */
   #size = -1;
+  /** The callback that the method declares. Once that is awaited, only the method may hold it. */
+  #callback: AnyFunction | 'undeclared' | 'awaited' | undefined;
+  #passTurn: (() => void) | undefined;
   #abort: AbortController | undefined;
-  #reported: { error: unknown } | undefined;
+  #abortReason: Refusal | undefined;
+  #trace: CallMessage | undefined;
 
   constructor(
-    readonly session: Session,
+    readonly caller: Caller,
     /** `[event, ...args]`, as `socket.use` middleware sees and may change it. */
     readonly packet: unknown[],
-    /** For a call from the typed client, with the id of its frame. */
-    readonly link: FrameEndpoint | undefined,
-    readonly id: number,
+    reply: Reply = NO_REPLY,
   ) {
     this.args = packet;
-    this.report = session.program.report;
+    this.#reply = reply;
+    this.#report = caller.program.report;
   }
 
-  /** Takes the name, the arguments and the callback from the packet as it now stands. */
-  read(): void {
-    const { packet } = this;
-    const name = packet[0];
-    const last = packet[packet.length - 1];
-    this.event = typeof name === 'string' ? name : typeof name === 'number' ? String(name) : '';
-    this.ack = !this.link && typeof last === 'function' ? (last as AnyFunction) : undefined;
-    this.args = packet.slice(1, this.ack ? -1 : undefined);
+  get event(): string {
+    return this.#event;
   }
 
-  get ended(): boolean {
-    return this.#ended;
+  get reply(): Reply {
+    return this.#reply;
+  }
+
+  /** Whether a `socket.on` listener of the application gets it too. */
+  get hasOwnListener(): boolean {
+    return this.#hasOwnListener;
+  }
+
+  get hasReturned(): boolean {
+    return this.#state === 'returned' || this.#state === 'ended';
+  }
+
+  get hasEnded(): boolean {
+    return this.#state === 'ended';
+  }
+
+  get holdsTurn(): boolean {
+    return this.#passTurn !== undefined;
+  }
+
+  get abortReason(): Refusal | undefined {
+    return this.#abortReason;
   }
 
   get signal(): AbortSignal {
     this.#abort ??= new AbortController();
-    if (this.abortReason) this.#abort.abort(this.abortReason);
+    if (this.#abortReason) this.#abort.abort(this.#abortReason);
     this.keepOpen();
     return this.#abort.signal;
   }
 
+  get #isBeforeStart(): boolean {
+    return this.#state === 'received' || this.#state === 'admitted';
+  }
+
+  /** Takes the name, the arguments and the acknowledgement from the packet as it now stands. */
+  readPacket(): void {
+    const { packet } = this;
+    const name = packet[0];
+    const last = packet[packet.length - 1];
+    this.#event = typeof name === 'string' ? name : typeof name === 'number' ? String(name) : '';
+    if (this.#reply.kind !== 'frame') {
+      this.#reply = typeof last === 'function' ? new AckReply(last as AnyFunction) : NO_REPLY;
+    }
+    this.args = packet.slice(1, this.#reply.kind === 'ack' ? -1 : undefined);
+  }
+
+  noteOwnListener(): void {
+    this.#hasOwnListener = true;
+  }
+
+  assignRoute(route: Route): void {
+    this.#method = route.own;
+    this.#report = route.report;
+  }
+
+  assignMethod(method: Method): void {
+    this.#method = method;
+    this.#report = method.report;
+  }
+
+  /** received -> admitted */
   admit(size: number): void {
+    this.#state = 'admitted';
     this.#size = size;
-    this.session.pendingCalls++;
-    this.session.pendingBytes += size;
-    this.session.space.registry.calls.add();
+    this.caller.calls.addPending(size);
   }
 
   /** Lets a disconnection, a cancel frame and a shutdown find a call that goes on. */
   keepOpen(): void {
-    if (this.#ended) return;
-    (this.session.openCalls ??= new Set()).add(this);
-    this.link?.openCalls.set(this.id, this);
+    if (this.#state === 'ended') return;
+    this.caller.calls.track(this);
+    this.#reply.track?.(this);
   }
 
-  beginTrace(): CallMessage | undefined {
-    if (!callChannels.observed) return undefined;
-    const { socket, namespace } = this.session;
-    return (this.trace = { socket, namespace, event: this.event, args: this.args });
+  /** admitted -> running. `run` must lead to `succeed` or `fail`. */
+  start(run: (call: Call, route: Route) => void, route: Route): void {
+    this.#state = 'running';
+    const trace = this.#beginTrace();
+    if (trace) callChannels.start.runStores(trace, () => run(this, route));
+    else run(this, route);
   }
 
-  /** Sends the answer, if none has gone yet. Throws if it cannot be encoded. */
-  answer(values: unknown[]): void {
-    if (this.#answered) return;
-    if (this.link) this.link.resolve(this.id, values[0]);
-    else this.ack?.(...values);
-    this.#answered = true;
-    if (this.trace) this.trace.result = values[0];
+  /** received or admitted -> ended, for an event that only the application's listeners get. */
+  leaveTo(tellListeners: (call: Call) => void): void {
+    this.#state = 'running';
+    tellListeners(this);
+    if (this.#reply.kind === 'frame') this.#answer([]);
+    this.end();
+  }
+
+  /** `pass` runs when its handler starts, or when it ends without. See turns.ts. */
+  holdTurn(pass: () => void): void {
+    this.#passTurn = pass;
+  }
+
+  passTurn(): void {
+    this.#passTurn?.();
+    this.#passTurn = undefined;
   }
 
   /** The callback for a method that answers by itself. It never throws: a timer may call it. */
-  makeCallback(): AnyFunction {
-    return (this.callback = (...values: unknown[]) => {
+  makeCallback(isDeclared: boolean): AnyFunction {
+    const callback = (...values: unknown[]): void => {
       try {
-        this.answer(values);
+        this.#answer(values);
       } catch (error) {
         this.answerFailure(error);
       }
-      if (this.settled) this.end();
-    });
+      if (this.hasReturned) this.end();
+    };
+    this.#callback = isDeclared ? callback : 'undeclared';
+    return callback;
   }
 
-  /** Keeps a call pending whose method has returned and is yet to use its callback. */
-  awaitCallback(callback: AnyFunction): void {
-    if (this.#answered || this.abortReason) return this.end();
-    this.#awaitsCallback = true;
-    unanswered.register(callback, this, this);
-    this.keepOpen();
-  }
-
-  reportError(error: unknown): void {
-    // Stopping on `signal` is what the method was asked to do.
-    const isAbort = this.abortReason && (error as Error | null)?.name === 'AbortError';
-    if (error instanceof Refusal || isAbort) return;
-    // One error may come up through several layers of middleware.
-    if (this.#reported && this.#reported.error === error) return;
-    this.#reported = { error };
-    this.report(error, this.session.namespace, this.event, this.session.socket);
-  }
-
-  /** Tells `onError` and the caller of a failure. The method may still be running. */
-  answerFailure(error: unknown, isReported = true): void {
-    if (!this.started && this.beginTrace()) callChannels.start.publish(this.trace);
-    if (!this.#ended) callChannels.fail(this.trace, error);
-    if (isReported) this.reportError(error);
-    if (this.#answered) return;
-    this.#answered = true;
-    sendFailure(
-      error,
-      (failure) => this.#sendFailure(failure),
-      (encodingError) => this.reportError(encodingError),
-    );
-  }
-
-  #sendFailure(failure: Failure): void {
-    const { socket } = this.session;
-    const event = this.method?.emit?.failure;
-    if (event && socket.connected) socket.emit(event, failure);
-    if (this.link) this.link.reject(this.id, failure);
-    else this.ack?.({ error: failure });
+  /** running -> returned, and on to ended unless the method is yet to use its callback. */
+  succeed(value: unknown): void {
+    const callback = this.#callback;
+    const method = this.#method;
+    this.#state = 'returned';
+    this.#callback = undefined;
+    const isLeftToListener = this.#hasOwnListener && !method && this.#reply.kind !== 'frame';
+    try {
+      if (method?.emit) emitResult(this.caller.socket, method.emit, value);
+      if (value !== undefined) this.#answer([value]);
+      else if (typeof callback === 'function') return this.#awaitCallback(callback);
+      else if (!callback && !isLeftToListener) this.#answer([]);
+      this.end();
+    } catch (error) {
+      this.fail(error);
+    }
   }
 
   fail(error: unknown, isReported = true): void {
@@ -162,28 +202,82 @@ export class Call {
     this.end();
   }
 
-  /** Nobody waits for the answer any more. A call that has not started never will. */
-  abort(reason: Refusal): void {
-    this.abortReason ??= reason;
-    this.#abort?.abort(reason);
-    if (!this.started) this.fail(reason);
-    else if (this.#awaitsCallback) this.end();
+  /** Tells `onError` and the caller of a failure. The method may still be running. */
+  answerFailure(error: unknown, isReported = true): void {
+    if (this.#isBeforeStart && this.#beginTrace()) callChannels.start.publish(this.#trace);
+    if (this.#state !== 'ended') callChannels.fail(this.#trace, error);
+    if (isReported) this.reportError(error);
+    if (this.#isAnswered) return;
+    this.#isAnswered = true;
+    sendFailure(
+      error,
+      (failure) => this.#sendFailure(failure),
+      (encodingError) => this.reportError(encodingError),
+    );
   }
 
+  reportError(error: unknown): void {
+    // Stopping on `signal` is what the method was asked to do.
+    const isAbort = this.#abortReason && (error as Error | null)?.name === 'AbortError';
+    if (error instanceof Refusal || isAbort) return;
+    // One error may come up through several layers of middleware.
+    if (this.#lastReported && this.#lastReported.error === error) return;
+    this.#lastReported = { error };
+    this.#report(error, this.caller.namespace, this.#event, this.caller.socket);
+  }
+
+  /** A call that has not started never will. One that is running goes on until it returns. */
+  abort(reason: Refusal): void {
+    this.#abortReason ??= reason;
+    this.#abort?.abort(reason);
+    if (this.#isBeforeStart) this.fail(reason);
+    else if (this.#callback === 'awaited') this.end();
+  }
+
+  interrupt(reason: Refusal): void {
+    if (!this.#isBeforeStart) this.answerFailure(reason);
+    this.abort(reason);
+  }
+
+  /** any state -> ended */
   end(): void {
-    if (this.#ended) return;
-    this.#ended = this.settled = true;
-    this.passTurn?.();
-    const { session } = this;
-    if (this.#awaitsCallback) unanswered.unregister(this);
-    session.openCalls?.delete(this);
-    session.waiting?.delete(this);
-    this.link?.forget(this);
-    if (this.trace) callChannels.end.publish(this.trace);
-    checkBacklog(session);
-    if (this.#size < 0) return;
-    session.pendingCalls--;
-    session.pendingBytes -= this.#size;
-    session.space.registry.calls.remove();
+    if (this.#state === 'ended') return;
+    this.#state = 'ended';
+    this.passTurn();
+    const { caller } = this;
+    if (this.#callback === 'awaited') unanswered.unregister(this);
+    caller.calls.forget(this);
+    this.#reply.forget?.(this);
+    if (this.#trace) callChannels.end.publish(this.#trace);
+    checkBacklog(caller);
+    if (this.#size >= 0) caller.calls.removePending(this.#size);
+  }
+
+  #beginTrace(): CallMessage | undefined {
+    if (!callChannels.observed) return undefined;
+    const { socket, namespace } = this.caller;
+    return (this.#trace = { socket, namespace, event: this.#event, args: this.args });
+  }
+
+  /** Sends the answer, if none has gone yet. Throws if it cannot be encoded. */
+  #answer(values: unknown[]): void {
+    if (this.#isAnswered) return;
+    this.#reply.resolve(values);
+    this.#isAnswered = true;
+    if (this.#trace) this.#trace.result = values[0];
+  }
+
+  #awaitCallback(callback: AnyFunction): void {
+    if (this.#isAnswered || this.#abortReason) return this.end();
+    this.#callback = 'awaited';
+    unanswered.register(callback, this, this);
+    this.keepOpen();
+  }
+
+  #sendFailure(failure: Failure): void {
+    const { socket } = this.caller;
+    const event = this.#method?.emit?.failure;
+    if (event && socket.connected) socket.emit(event, failure);
+    this.#reply.reject(failure);
   }
 }

@@ -1,47 +1,49 @@
 import { BATCH_EVENT } from '../../protocol/frames';
 import { attempt } from '../../protocol/thenable';
-import { Call } from './call';
-import { disconnected, notFound, shuttingDown } from '../support/failures';
-import { checkMessage, checkPending, sizeOfArguments } from './limits';
-import { FrameEndpoint } from './frame-endpoint';
-import { callEach, hasListener } from './listeners';
-import { runCall } from './pipeline';
 import type { Route } from '../program/program';
-import type { Session } from '../connection/session';
-import { packetMiddlewareAt } from '../socket-io/internals';
+import { packetMiddlewareAt } from '../socket-io/socket';
+import { disconnected, notFound, shuttingDown } from '../support/failures';
+import { Call } from './call';
+import type { Caller } from './caller';
+import { FrameEndpoint } from './frame-endpoint';
+import { checkMessage, checkPending, sizeOfArguments } from './limits';
+import { callEach, hasOwnListener } from './listeners';
+import { runCall } from './pipeline';
 
 // socket.use -> limits -> waiting for `connected` -> the pipeline.
 
+/** Goes on with a call that has passed this many `socket.use` middlewares. */
+type Proceed = (call: Call, passed: number) => void;
+
 /** Takes every event that a socket receives. It never hands one back to Socket.IO. */
-export function gate(this: Session, packet: unknown[]): void {
-  if (packet[0] === BATCH_EVENT) (this.link ??= new FrameEndpoint(this, dispatch)).receive(packet);
-  else dispatch(new Call(this, packet, undefined, 0));
+export function receivePacket(this: Caller, packet: unknown[]): void {
+  if (packet[0] !== BATCH_EVENT) dispatch(new Call(this, packet));
+  else (this.calls.frames ??= new FrameEndpoint(this, dispatch)).receive(packet);
 }
 
 function dispatch(call: Call): void {
-  screen(call, arrive);
+  runPacketMiddleware(call, 0, admit);
 }
 
 /** Runs the `socket.use` middleware that the call has not passed yet. */
-function screen(call: Call, proceed: (call: Call) => void): void {
-  const { session } = call;
-  const { socket } = session;
-  const middleware = packetMiddlewareAt(socket, call.screened);
+function runPacketMiddleware(call: Call, passed: number, proceed: Proceed): void {
+  const { caller } = call;
+  const { socket } = caller;
+  const middleware = packetMiddlewareAt(socket, passed);
   if (!middleware) {
-    if (call.ended) return;
-    call.read();
-    return socket.connected ? proceed(call) : call.fail(disconnected());
+    if (call.hasEnded) return;
+    call.readPacket();
+    return socket.connected ? proceed(call, passed) : call.fail(disconnected());
   }
-  call.screened++;
   let decided = false;
   const decide = (error: unknown, threw: boolean): void => {
     if (decided) return threw ? call.reportError(error) : undefined;
     decided = true;
-    if (!error && !threw) return screen(call, proceed);
-    call.read();
+    if (!error && !threw) return runPacketMiddleware(call, passed + 1, proceed);
+    call.readPacket();
     call.fail(error, threw);
     if (threw) return;
-    callEach(socket, socket.rawListeners('error'), [error], (e) => session.report(e, 'error'));
+    callEach(socket, socket.rawListeners('error'), [error], (e) => caller.report(e, 'error'));
   };
   attempt(
     () => middleware(call.packet, (error) => decide(error, false)),
@@ -49,65 +51,52 @@ function screen(call: Call, proceed: (call: Call) => void): void {
   );
 }
 
-function routeOf({ session: { program }, event }: Call): Route | undefined {
+function routeOf({ caller: { program }, event }: Call): Route | undefined {
   // A private or lifecycle method's name is taken, so '*' does not get it either.
   return program.routes.get(event) ?? (program.methods.has(event) ? undefined : program.wildcard);
 }
 
-function arrive(call: Call): void {
-  const { session } = call;
+function admit(call: Call, passed: number): void {
+  const { caller } = call;
   const route = routeOf(call);
-  call.heard = hasListener(session.socket, call.event);
+  const hasListener = hasOwnListener(caller.socket, call.event);
+  if (hasListener) call.noteOwnListener();
   // An event that only the application listens to is not held back: `connected` may be awaiting it.
-  if (call.heard && !route) return leaveToListeners(call);
-  if (route) aim(call, route);
+  if (hasListener && !route) return call.leaveTo(tellListeners);
+  if (route) call.assignRoute(route);
 
-  const size = sizeOfArguments(session, call.args);
-  const refusal = session.space.registry.closing
+  const size = sizeOfArguments(caller, call.args);
+  const refusal = caller.isShuttingDown
     ? shuttingDown()
-    : (checkMessage(session, size) ??
-      checkPending(session, size) ??
-      call.link?.cancellationOf(call));
+    : (checkMessage(caller, size) ?? checkPending(caller, size) ?? call.reply.cancellation?.());
   if (refusal) return call.fail(refusal);
   call.admit(size);
 
-  if (session.isHeld) wait(call);
+  if (caller.calls.isHeld) wait(call, passed);
   else if (route) runCall(call, route);
   else call.fail(notFound(call.event));
-  if (call.heard) tellListeners(call);
+  if (hasListener) tellListeners(call);
 }
 
-function aim(call: Call, route: Route): void {
-  call.method = route.own;
-  call.report = route.report;
-}
-
-function wait(call: Call): void {
+function wait(call: Call, passed: number): void {
   call.keepOpen();
   // `connected` may add middleware and listeners, and the calls that waited for it meet them too.
-  (call.session.waiting ??= new Map()).set(call, () => screen(call, resume));
+  call.caller.calls.wait(call, () => runPacketMiddleware(call, passed, resume));
 }
 
-function resume(call: Call): void {
-  if (call.session.isHeld) return wait(call);
+function resume(call: Call, passed: number): void {
+  if (call.caller.calls.isHeld) return wait(call, passed);
   const route = routeOf(call);
-  const isNewlyHeard = !call.heard && hasListener(call.session.socket, call.event);
-  call.heard ||= isNewlyHeard;
-  if (!route) return isNewlyHeard ? leaveToListeners(call) : call.fail(notFound(call.event));
-  aim(call, route);
+  const hasNewListener = !call.hasOwnListener && hasOwnListener(call.caller.socket, call.event);
+  if (hasNewListener) call.noteOwnListener();
+  if (!route) return hasNewListener ? call.leaveTo(tellListeners) : call.fail(notFound(call.event));
+  call.assignRoute(route);
   runCall(call, route);
-  if (isNewlyHeard) tellListeners(call);
+  if (hasNewListener) tellListeners(call);
 }
 
 function tellListeners(call: Call): void {
-  const { socket } = call.session;
+  const { socket } = call.caller;
   const listeners = socket.rawListeners(call.event);
   callEach(socket, listeners, call.packet.slice(1), (error) => call.answerFailure(error));
-}
-
-function leaveToListeners(call: Call): void {
-  call.started = true;
-  tellListeners(call);
-  if (call.link) call.answer([]);
-  call.end();
 }

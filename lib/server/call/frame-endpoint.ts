@@ -17,8 +17,11 @@ import { Call } from './call';
 import { disconnected, type Refusal } from '../support/failures';
 import { checkBacklog, checkMessage, sizeOfArguments } from './limits';
 import { callEach } from './listeners';
-import type { Session } from '../connection/session';
-import { type Connection, maxAttachmentsOf, writeEvent } from '../socket-io/internals';
+import type { Caller } from './caller';
+import type { Reply } from './reply';
+import type { OpenCall } from './socket-calls';
+import type { Connection } from '../socket-io/connection';
+import { maxAttachmentsOf, writeEvent } from '../socket-io/socket';
 
 const MALFORMED: Failure = {
   code: 'INVALID_INPUT',
@@ -31,7 +34,7 @@ const MAX_EARLY_CANCELS = 1000;
 const outboxes = new WeakMap<Connection, Outbox>();
 
 /** One for all of a connection's namespaces, emptied ahead of any other packet to keep the order. */
-export function outboxOf(connection: Connection): Outbox {
+function outboxOf(connection: Connection): Outbox {
   let outbox = outboxes.get(connection);
   if (!outbox) {
     // A tick that is queued from a microtask runs after all microtasks, so async answers join in.
@@ -42,12 +45,45 @@ export function outboxOf(connection: Connection): Outbox {
   return outbox;
 }
 
+/** The answer to one request frame. */
+class FrameReply implements Reply {
+  constructor(
+    private readonly endpoint: FrameEndpoint,
+    private readonly id: number,
+  ) {}
+
+  get kind(): 'frame' {
+    return 'frame';
+  }
+
+  resolve(values: unknown[]): void {
+    this.endpoint.resolve(this.id, values[0]);
+  }
+
+  reject(failure: Failure): void {
+    this.endpoint.reject(this.id, failure);
+  }
+
+  cancellation(): Refusal | undefined {
+    return this.endpoint.cancellationOf(this.id);
+  }
+
+  track(call: OpenCall): void {
+    this.endpoint.openCalls.set(this.id, call);
+  }
+
+  forget(call: OpenCall): void {
+    const { openCalls } = this.endpoint;
+    if (openCalls.size && openCalls.get(this.id) === call) openCalls.delete(this.id);
+  }
+}
+
 /** The server's end of the typed client's protocol, for one socket. See docs/protocol.md. */
 export class FrameEndpoint implements Lane {
   /** Socket.IO's default packet size, which a client in any language can be expected to take. */
   readonly maxBytes = 1_000_000;
-  readonly openCalls = new Map<number, Call>();
-  #session: Session;
+  readonly openCalls = new Map<number, OpenCall>();
+  #caller: Caller;
   #dispatch: (call: Call) => void;
   #outbox: Outbox;
   #maxAttachments: number;
@@ -56,11 +92,11 @@ export class FrameEndpoint implements Lane {
   #batching = true;
   #earlyCancels: Set<number> | undefined;
 
-  constructor(session: Session, dispatch: (call: Call) => void) {
-    this.#session = session;
+  constructor(caller: Caller, dispatch: (call: Call) => void) {
+    this.#caller = caller;
     this.#dispatch = dispatch;
-    this.#outbox = outboxOf(session.socket.conn);
-    this.#maxAttachments = maxAttachmentsOf(session.socket);
+    this.#outbox = outboxOf(caller.socket.conn);
+    this.#maxAttachments = maxAttachmentsOf(caller.socket);
   }
 
   receive(packet: unknown[]): void {
@@ -69,7 +105,7 @@ export class FrameEndpoint implements Lane {
     let isSound = true;
     let hasNamelessFault = false;
     for (const frame of Array.isArray(payload) ? (payload as unknown[]) : [payload]) {
-      if (!this.#session.socket.connected) return;
+      if (!this.#caller.socket.connected) return;
       if (this.#take(frame)) continue;
       isSound = false;
       if (isRecord(frame) && isId(frame.i)) this.reject(frame.i, MALFORMED);
@@ -79,8 +115,8 @@ export class FrameEndpoint implements Lane {
     if (hasNamelessFault) this.#send({ x: MALFORMED }, emptyWeight());
     const ack = packet[packet.length - 1];
     if (typeof ack === 'function') ack(...(isSound ? [] : [{ error: MALFORMED }]));
-    if (!this.#session.pendingCalls) this.#outbox.flush();
-    checkBacklog(this.#session);
+    if (!this.#caller.calls.pending) this.#outbox.flush();
+    checkBacklog(this.#caller);
   }
 
   #take(frame: unknown): boolean {
@@ -92,23 +128,23 @@ export class FrameEndpoint implements Lane {
   }
 
   #request(frame: RequestFrame): void {
-    const session = this.#session;
+    const caller = this.#caller;
     const args = frame.c ? this.#functions.unpack(frame, (e) => call.answerFailure(e)) : frame.a;
     // A literal is allocated at its size, and a spread with room to grow.
     const packet = args?.length === 1 ? [frame.e, args[0]] : [frame.e, ...(args ?? [])];
-    const call: Call = new Call(session, packet, this, frame.i);
-    const observers = session.socket.listenersAny();
+    const call: Call = new Call(caller, packet, new FrameReply(this, frame.i));
+    const observers = caller.socket.listenersAny();
     if (observers.length) {
-      callEach(session.socket, [...observers], packet, (error) => session.report(error, frame.e));
+      callEach(caller.socket, [...observers], packet, (error) => caller.report(error, frame.e));
     }
     this.#dispatch(call);
   }
 
   #callback(frame: CallbackFrame): void {
-    const session = this.#session;
-    const refusal = checkMessage(session, sizeOfArguments(session, frame.a ?? []));
+    const caller = this.#caller;
+    const refusal = checkMessage(caller, sizeOfArguments(caller, frame.a ?? []));
     if (refusal) this.reject(frame.i, failureOf(refusal));
-    else this.#functions.receive(frame, (error) => session.report(error, 'callback'));
+    else this.#functions.receive(frame, (error) => caller.report(error, 'callback'));
   }
 
   #cancel(id: number): void {
@@ -120,12 +156,8 @@ export class FrameEndpoint implements Lane {
   }
 
   /** A call is not tracked inside `socket.use`, which may drop it without a word. */
-  cancellationOf(call: Call): Refusal | undefined {
-    return this.#earlyCancels?.delete(call.id) ? cancelled() : undefined;
-  }
-
-  forget(call: Call): void {
-    if (this.openCalls.size && this.openCalls.get(call.id) === call) this.openCalls.delete(call.id);
+  cancellationOf(id: number): Refusal | undefined {
+    return this.#earlyCancels?.delete(id) ? cancelled() : undefined;
   }
 
   /** Throws if the value cannot be sent. */
@@ -152,15 +184,19 @@ export class FrameEndpoint implements Lane {
   }
 
   #write(payload: Frame | Frame[]): void {
-    const session = this.#session;
-    if (!session.socket.connected) return;
+    const caller = this.#caller;
+    if (!caller.socket.connected) return;
     try {
-      writeEvent(session.socket, [BATCH_EVENT, payload]);
-      checkBacklog(session);
+      writeEvent(caller.socket, [BATCH_EVENT, payload]);
+      checkBacklog(caller);
     } catch (error) {
       // The frames are plain data, so only a custom parser can get here.
-      session.report(error, BATCH_EVENT);
+      caller.report(error, BATCH_EVENT);
     }
+  }
+
+  flush(): void {
+    this.#outbox.flush();
   }
 
   disconnect(): void {

@@ -1,21 +1,7 @@
 import { isBinary, sizeOfBinary } from '../../protocol/snapshot';
 import { limitExceeded, type Refusal } from '../support/failures';
-import type { Session } from '../connection/session';
-import { dropConnection, unsentPacketsOf } from '../socket-io/internals';
-
-/** A token bucket that holds one second's worth of calls. */
-export interface Bucket {
-  tokens: number;
-  filledAt: number;
-}
-
-/** How much of a connection's write queue has been added up. */
-export interface Backlog {
-  /** The queue's first packet, which tells one queue from the next. */
-  first: object;
-  counted: number;
-  bytes: number;
-}
+import { dropConnection, unsentPacketsOf } from '../socket-io/connection';
+import type { Caller } from './caller';
 
 // Rough costs in V8's heap. They keep `[{},{},…]` from passing as a small argument.
 const SLOT_BYTES = 16;
@@ -42,7 +28,7 @@ function sizeOf(value: unknown, depth: number): number {
 }
 
 /** The memory that an argument list takes, or `Infinity` if an argument is nested too deep. */
-export function sizeOfArguments({ program: { limits } }: Session, args: unknown[]): number {
+export function sizeOfArguments({ program: { limits } }: Caller, args: unknown[]): number {
   try {
     return sizeOf(args, limits.depth + 1);
   } catch {
@@ -51,10 +37,10 @@ export function sizeOfArguments({ program: { limits } }: Session, args: unknown[
   }
 }
 
-function takeToken(session: Session, rate: number): boolean {
+function takeToken(caller: Caller, rate: number): boolean {
   const now = performance.now();
   const capacity = Math.max(rate, 1);
-  const bucket = (session.bucket ??= { tokens: capacity, filledAt: now });
+  const bucket = (caller.calls.bucket ??= { tokens: capacity, filledAt: now });
   bucket.tokens = Math.min(capacity, bucket.tokens + ((now - bucket.filledAt) / 1000) * rate);
   bucket.filledAt = now;
   if (bucket.tokens < 1) return false;
@@ -63,9 +49,9 @@ function takeToken(session: Session, rate: number): boolean {
 }
 
 /** The limit that an incoming message of this size is past, if any. */
-export function checkMessage(session: Session, size: number): Refusal | undefined {
-  const { callsPerSecond, depth } = session.program.limits;
-  if (callsPerSecond < Infinity && !takeToken(session, callsPerSecond)) {
+export function checkMessage(caller: Caller, size: number): Refusal | undefined {
+  const { callsPerSecond, depth } = caller.program.limits;
+  if (callsPerSecond < Infinity && !takeToken(caller, callsPerSecond)) {
     return limitExceeded('callsPerSecond', `more than ${callsPerSecond} calls per second`);
   }
   if (size < Infinity) return undefined;
@@ -73,35 +59,35 @@ export function checkMessage(session: Session, size: number): Refusal | undefine
 }
 
 /** The limit that one more pending call of this size would be past, if any. */
-export function checkPending(session: Session, size: number): Refusal | undefined {
-  const { pendingCalls, pendingBytes } = session.program.limits;
-  if (session.pendingCalls >= pendingCalls) {
+export function checkPending(caller: Caller, size: number): Refusal | undefined {
+  const { pendingCalls, pendingBytes } = caller.program.limits;
+  if (caller.calls.pending >= pendingCalls) {
     return limitExceeded('pendingCalls', `${pendingCalls} calls are waiting or running`);
   }
   // A lone call always fits: `maxHttpBufferSize` is what bounds it.
-  if (!session.pendingCalls || session.pendingBytes + size <= pendingBytes) return undefined;
+  if (!caller.calls.pending || caller.calls.pendingBytes + size <= pendingBytes) return undefined;
   return limitExceeded('pendingBytes', `pending calls hold more than ${pendingBytes} bytes`);
 }
 
 /** Drops a client that does not read. Refusing its calls would only queue more for it. */
-export function checkBacklog(session: Session): void {
-  const { socket } = session;
+export function checkBacklog(caller: Caller): void {
+  const { socket } = caller;
   const packets = unsentPacketsOf(socket.conn);
   const first = packets[0];
   if (!first || !socket.connected) {
-    session.backlog = undefined;
+    caller.calls.backlog = undefined;
     return;
   }
-  if (session.backlog?.first !== first) session.backlog = { first, counted: 0, bytes: 0 };
-  const { backlog } = session;
+  if (caller.calls.backlog?.first !== first) caller.calls.backlog = { first, counted: 0, bytes: 0 };
+  const { backlog } = caller.calls;
   for (; backlog.counted < packets.length; backlog.counted++) {
     const { data = '' } = packets[backlog.counted]!;
     // One character past Latin-1 makes V8 keep a whole string at two bytes each.
     backlog.bytes +=
       QUEUED_PACKET_BYTES + (typeof data === 'string' ? 2 * data.length : data.byteLength);
   }
-  const { unreadBytes } = session.program.limits;
+  const { unreadBytes } = caller.program.limits;
   if (backlog.bytes <= unreadBytes) return;
-  session.report(limitExceeded('unreadBytes', `${unreadBytes} bytes are unread`), 'unreadBytes');
+  caller.report(limitExceeded('unreadBytes', `${unreadBytes} bytes are unread`), 'unreadBytes');
   dropConnection(socket.conn);
 }

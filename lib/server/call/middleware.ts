@@ -12,7 +12,7 @@ class CallView implements CallInfo {
   #call: Call;
 
   constructor(call: Call) {
-    this.socket = call.session.socket;
+    this.socket = call.caller.socket;
     this.event = call.event;
     this.args = call.args;
     this.#call = call;
@@ -32,7 +32,7 @@ export function runMiddleware(
   const view = new CallView(call);
   const report = (error: unknown): void => call.reportError(error);
   // A middleware that has stopped waiting, as on a timeout, leaves nobody to hear of a failure.
-  const reportIfLate = (error: unknown): void => void (call.settled && report(error));
+  const reportIfLate = (error: unknown): void => void (call.hasReturned && report(error));
   let entered = -1;
   /** What `next()` last gave. A middleware that returns it adds nothing that needs watching. */
   let given: Promise<unknown> | undefined;
@@ -41,7 +41,7 @@ export function runMiddleware(
 
   const enter = (index: number): unknown => {
     if (index <= entered) throw new Error('A middleware called next() twice');
-    if (call.settled) throw new Error('A middleware called next() after it had returned');
+    if (call.hasReturned) throw new Error('A middleware called next() after it had returned');
     entered = index;
     const middleware = use[index];
     if (middleware) return middleware(view, () => next(index + 1));

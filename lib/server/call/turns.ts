@@ -3,23 +3,18 @@ import type { Call } from './call';
 // Handlers start in the order of their calls. While a schema is asynchronous or a context is
 // switching, each call takes a turn, and passes it on when its handler starts or it fails.
 
-export function mustTakeTurn({ session, passTurn }: Call): boolean {
-  return session.switching !== undefined || (session.turn !== undefined && !passTurn);
+export function mustTakeTurn({ caller, holdsTurn }: Call): boolean {
+  return caller.switching !== undefined || (caller.calls.turn !== undefined && !holdsTurn);
 }
 
 function takeTurn(call: Call): Promise<void> | undefined {
-  const { session } = call;
-  const previous = session.turn;
-  const passed = new Promise<void>((resolve) => {
-    call.passTurn = () => {
-      call.passTurn = undefined;
-      resolve();
-    };
-  });
+  const { calls } = call.caller;
+  const previous = calls.turn;
+  const passed = new Promise<void>((resolve) => call.holdTurn(resolve));
   const turn = Promise.all([previous, passed]).then(() => {
-    if (session.turn === turn) session.turn = undefined;
+    if (calls.turn === turn) calls.turn = undefined;
   });
-  session.turn = turn;
+  calls.turn = turn;
   return previous;
 }
 
@@ -30,14 +25,14 @@ export async function inTurn<T>(
   proceed: (value: T) => unknown,
 ): Promise<unknown> {
   // A call that has ended would never pass its turn on.
-  const previous = call.passTurn || call.settled ? undefined : takeTurn(call);
+  const previous = call.holdsTurn || call.hasReturned ? undefined : takeTurn(call);
   const [outcome] = await Promise.allSettled([prepared, previous]);
-  while (call.session.switching) await call.session.switching;
+  while (call.caller.switching) await call.caller.switching;
   try {
     if (outcome.status === 'rejected') throw outcome.reason;
     return proceed(outcome.value);
   } catch (error) {
-    call.passTurn?.();
+    call.passTurn();
     throw error;
   }
 }

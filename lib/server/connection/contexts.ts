@@ -1,7 +1,7 @@
+import type { Caller } from '../call/caller';
+import type { Program } from '../program/program';
 import { quote } from '../support/failures';
 import { type Outcome, reportOutcome, runHooks } from '../support/hooks';
-import type { Program } from '../program/program';
-import type { Session } from './session';
 import { watch } from '../support/watched-promise';
 
 type Failed = Outcome & { ok: false; hook: string };
@@ -13,59 +13,79 @@ export function checkContextName({ contexts }: Program, name: unknown): void {
   throw new Error(`No context ${given}. Known: ${known}`);
 }
 
-async function runHook(session: Session, hook: 'resume' | 'suspend'): Promise<Failed | undefined> {
-  const { contextName, program, socket } = session;
-  if (contextName === undefined) return undefined;
-  const run = { name: hook, timeout: program.limits.connectTimeout, subject: socket };
-  const outcome = await runHooks(program.contexts.get(contextName)![hook], run);
-  return outcome.ok ? undefined : { ...outcome, hook };
-}
+/** The context that one socket is in, and its switches. */
+export class SocketContexts {
+  #caller: Caller;
+  #name: string | undefined;
+  #switching: Promise<void> | undefined;
 
-function report(session: Session, failed: Failed | undefined): void {
-  if (failed) reportOutcome(failed, session.namespace, failed.hook, session.socket);
-}
+  constructor(caller: Caller) {
+    this.#caller = caller;
+  }
 
-/** A switch that fails leaves the socket where it was or, if that cannot resume either, in none. */
-async function move(session: Session, name: string | undefined): Promise<Failed | undefined> {
-  const previous = session.contextName;
-  if (name === previous || session.socket.disconnected) return undefined;
-  const notSuspended = await runHook(session, 'suspend');
-  if (notSuspended) return notSuspended;
+  get name(): string | undefined {
+    return this.#name;
+  }
 
-  session.contextName = name;
-  const notResumed = await runHook(session, 'resume');
-  if (!notResumed) return undefined;
+  /** The last switch that was asked for, until it is done. */
+  get switching(): Promise<void> | undefined {
+    return this.#switching;
+  }
 
-  session.contextName = previous;
-  const notRestored = await runHook(session, 'resume');
-  if (notRestored) session.contextName = undefined;
-  report(session, notRestored);
-  return notResumed;
-}
+  /** Switches run one at a time, in the order they were asked for, and calls wait for all of them. */
+  switchTo(name: string | undefined): Promise<void> {
+    const caller = this.#caller;
+    let failed: Failed | undefined;
+    const run = async (): Promise<void> => {
+      checkContextName(caller.program, name);
+      caller.calls.hold();
+      const switching = Promise.resolve(this.#switching).then(async () => {
+        failed = await this.#move(name);
+        if (this.#switching === switching) this.#switching = undefined;
+      });
+      this.#switching = switching;
+      await switching;
+      // The caller goes on first: what it does after `await switchContext()` precedes later calls.
+      setImmediate(() => caller.calls.release());
+      if (failed) throw failed.error;
+    };
+    return watch(run(), (error) =>
+      failed ? this.#report(failed) : caller.report(error, 'switchContext'),
+    );
+  }
 
-/** Switches run one at a time, in the order they were asked for, and calls wait for all of them. */
-export function switchContext(session: Session, name: string | undefined): Promise<void> {
-  let failed: Failed | undefined;
-  const run = async (): Promise<void> => {
-    checkContextName(session.program, name);
-    session.hold();
-    const switching = Promise.resolve(session.switching).then(async () => {
-      failed = await move(session, name);
-      if (session.switching === switching) session.switching = undefined;
-    });
-    session.switching = switching;
-    await switching;
-    // The caller goes on first: what it does after `await switchContext()` precedes later calls.
-    setImmediate(() => session.release());
-    if (failed) throw failed.error;
-  };
-  return watch(run(), (error) =>
-    failed ? report(session, failed) : session.report(error, 'switchContext'),
-  );
-}
+  async leave(): Promise<void> {
+    await this.#switching;
+    this.#report(await this.#runHook('suspend'));
+  }
 
-/** Suspends the context of a socket that has disconnected. */
-export async function leaveContext(session: Session): Promise<void> {
-  await session.switching;
-  report(session, await runHook(session, 'suspend'));
+  /** A switch that fails leaves the socket where it was or, if that cannot resume either, in none. */
+  async #move(name: string | undefined): Promise<Failed | undefined> {
+    const previous = this.#name;
+    if (name === previous || this.#caller.socket.disconnected) return undefined;
+    const notSuspended = await this.#runHook('suspend');
+    if (notSuspended) return notSuspended;
+
+    this.#name = name;
+    const notResumed = await this.#runHook('resume');
+    if (!notResumed) return undefined;
+
+    this.#name = previous;
+    const notRestored = await this.#runHook('resume');
+    if (notRestored) this.#name = undefined;
+    this.#report(notRestored);
+    return notResumed;
+  }
+
+  async #runHook(hook: 'resume' | 'suspend'): Promise<Failed | undefined> {
+    if (this.#name === undefined) return undefined;
+    const { program, socket } = this.#caller;
+    const run = { name: hook, timeout: program.limits.connectTimeout, subject: socket };
+    const outcome = await runHooks(program.contexts.get(this.#name)![hook], run);
+    return outcome.ok ? undefined : { ...outcome, hook };
+  }
+
+  #report(failed: Failed | undefined): void {
+    if (failed) reportOutcome(failed, this.#caller.namespace, failed.hook, this.#caller.socket);
+  }
 }

@@ -1,46 +1,25 @@
 import type { Socket } from 'socket.io';
-import type { Call } from '../call/call';
-import { switchContext } from './contexts';
-import type { Controller } from '../program/controller';
-import type { ConnectionMessage } from '../support/diagnostics';
-import type { Backlog, Bucket } from '../call/limits';
-import type { FrameEndpoint } from '../call/frame-endpoint';
-import type { Method, Program } from '../program/program';
+import type { Caller } from '../call/caller';
+import { SocketCalls } from '../call/socket-calls';
 import { type Bound, type Scope, SCOPE, type Scoped } from '../emitting/scope';
-import type { ServedNamespace } from '../setup/served-namespace';
+import type { Program } from '../program/program';
+import { SocketContexts } from './contexts';
+import type { ServedNamespace } from './served-namespace';
 
-/** All that is kept for one socket. What few sockets need is made on first use. */
-export class Session implements Scope {
-  readonly program: Program;
+/** What a controller keeps for one socket. `SocketLife` decides when its hooks and calls run. */
+export class Session implements Scope, Caller {
   methods: Bound | undefined;
   emitters: Bound | undefined;
-  /** Pending while `connected` is. */
-  starting: Promise<unknown> | undefined;
-  /** While above zero, calls wait. */
-  #holds = 0;
-  /** Each call that waits, in order, with what resumes it. */
-  waiting: Map<Call, () => void> | undefined;
-  pendingCalls = 0;
-  pendingBytes = 0;
-  /** The calls that outlived the tick they arrived in. */
-  openCalls: Set<Call> | undefined;
-  /** The last call that is queueing for its handler; see turns.ts. */
-  turn: Promise<void> | undefined;
-  spentMethods: Set<Method> | undefined;
-  contextName: string | undefined;
-  /** The last context switch that was asked for, until it is done. */
-  switching: Promise<void> | undefined;
-  link: FrameEndpoint | undefined;
-  bucket: Bucket | undefined;
-  backlog: Backlog | undefined;
-  trace: ConnectionMessage | undefined;
+  readonly calls: SocketCalls;
+  #contexts: SocketContexts | undefined;
 
   constructor(
     readonly socket: Socket,
-    readonly space: ServedNamespace,
-    controller: Controller,
+    readonly served: ServedNamespace,
+    /** A socket keeps the program whose guards and hooks it went through. */
+    readonly program: Program,
   ) {
-    this.program = controller.program;
+    this.calls = new SocketCalls(served.server.calls);
   }
 
   static of(socket: Socket): Session | undefined {
@@ -53,34 +32,39 @@ export class Session implements Scope {
   }
 
   get namespace(): string {
-    return this.space.namespace.name;
+    return this.served.namespace.name;
   }
 
   get functions(): Program {
-    return this.space.controller!.program;
+    return this.served.controller!.program;
   }
 
-  get isHeld(): boolean {
-    return this.#holds > 0;
+  get isShuttingDown(): boolean {
+    return this.served.server.closing !== undefined;
   }
 
-  hold(): void {
-    this.#holds++;
+  get contextName(): string | undefined {
+    return this.#contexts?.name;
   }
 
-  /** Lets the waiting calls go, in order. One of them may hold the rest back again. */
-  release(): void {
-    this.#holds--;
-    for (const [call, resume] of this.waiting ?? []) {
-      if (this.#holds) return;
-      this.waiting?.delete(call);
-      resume();
-    }
-    this.waiting = undefined;
+  get switching(): Promise<void> | undefined {
+    return this.#contexts?.switching;
   }
 
   switchContext(name: string | undefined): Promise<void> {
-    return switchContext(this, name);
+    return (this.#contexts ??= new SocketContexts(this)).switchTo(name);
+  }
+
+  /** Enters the context that the handle chose, unless `connected` has chosen one. */
+  enterStartingContext(): void {
+    const name = this.served.controller?.startingContextIn(this.namespace);
+    if (name === undefined || this.switching || this.contextName !== undefined) return;
+    if (this.program.contexts.has(name)) void this.switchContext(name);
+  }
+
+  /** Suspends the context of a socket that has disconnected, if it has one. */
+  leaveContext(): Promise<void> | undefined {
+    return this.switching || this.contextName !== undefined ? this.#contexts!.leave() : undefined;
   }
 
   report(error: unknown, event: string): void {

@@ -33,7 +33,7 @@ export function emittersOf<D extends Mixin>(
   return emittersOfStandIn({
     namespace: where,
     functions: compile([partFrom(checked, settingsFrom({}))], where),
-    space: () => undefined,
+    served: () => undefined,
     everyone: () => audience,
     target: () => audience,
     // A socket knows who the others are.

@@ -2,16 +2,23 @@ import { randomUUID } from 'node:crypto';
 import type { Socket } from 'socket.io';
 import { ABSENT_SOCKET, everyoneIn } from './audience';
 import { withSlash } from '../program/patterns';
-import type { Registry } from '../setup/registry';
-import { type Bound, emittersIn, methodsIn, type Scope, SCOPE, type Scoped } from './scope';
-import { siblingsOf } from '../socket-io/internals';
-import type { ServedNamespace } from '../setup/served-namespace';
+import {
+  type Bound,
+  type Directory,
+  emittersIn,
+  methodsIn,
+  type NamespaceScope,
+  type Scope,
+  SCOPE,
+  type Scoped,
+} from './scope';
+import { siblingsOf } from '../socket-io/socket';
 import { type Reach, StandIn } from './stand-in';
 
 /** What `as` needs to know of a handle. */
 export const handleTargets = new WeakMap<
   object,
-  { registry: Registry; label: string; name: string | undefined }
+  { directory: Directory; label: string; name: string | undefined }
 >();
 
 const connectionIds = new WeakMap<object, string>();
@@ -22,15 +29,15 @@ function connectionIdOf({ client }: Socket): string {
   return id;
 }
 
-function serverOf({ space }: Scope, member: string): ServedNamespace {
-  if (!space) throw new Error(`this.${member}() needs a server, and emittersOf() has none`);
-  return space;
+function serverOf({ served }: Scope, member: string): NamespaceScope {
+  if (!served) throw new Error(`this.${member}() needs a server, and emittersOf() has none`);
+  return served;
 }
 
-function nameOf(target: unknown, registry: Registry): string {
+function nameOf(target: unknown, directory: Directory): string {
   if (typeof target === 'string') return withSlash(target);
   const handle = handleTargets.get(target as object);
-  if (handle?.registry !== registry) {
+  if (handle?.directory !== directory) {
     throw new TypeError('as() takes a namespace name, or a handle of the same server');
   }
   if (handle.name !== undefined) return handle.name;
@@ -39,14 +46,14 @@ function nameOf(target: unknown, registry: Registry): string {
 
 /** The emitters of one concrete namespace, bound to a stand-in. */
 export function standInEmitters(
-  registry: Registry,
+  directory: Directory,
   namespace: string,
   { target, others, caller }: Pick<Reach, 'target' | 'others' | 'caller'>,
 ): Bound {
-  const functions = registry.requireController(namespace).program;
-  const space = (): ServedNamespace => registry.spaceOf(namespace);
-  const everyone: Reach['everyone'] = () => everyoneIn(space().namespace);
-  return emittersOfStandIn({ namespace, functions, caller, space, everyone, target, others });
+  const functions = directory.requireController(namespace).program;
+  const served = (): NamespaceScope => directory.serve(namespace);
+  const everyone: Reach['everyone'] = () => everyoneIn(served().namespace);
+  return emittersOfStandIn({ namespace, functions, caller, served, everyone, target, others });
 }
 
 export function emittersOfStandIn(reach: Reach): Bound {
@@ -54,16 +61,16 @@ export function emittersOfStandIn(reach: Reach): Bound {
 }
 
 function as(scope: Scope, target: unknown): Bound {
-  const { registry } = serverOf(scope, 'as');
-  const name = nameOf(target, registry);
+  const { directory } = serverOf(scope, 'as');
+  const name = nameOf(target, directory);
   const { socket } = scope;
   // A socket that is connecting or has left is not among its client's, yet is itself.
   const sibling = socket && (socket.nsp.name === name ? socket : siblingsOf(socket).get(name));
   if (sibling) {
     const known = (sibling as Partial<Scoped>)[SCOPE];
-    return emittersIn(known ?? scopeForEarlySocket(registry, sibling));
+    return emittersIn(known ?? scopeForEarlySocket(directory, sibling));
   }
-  return standInEmitters(registry, name, {
+  return standInEmitters(directory, name, {
     caller: socket,
     target: () => ABSENT_SOCKET,
     others: (everyone) => everyone,
@@ -71,12 +78,12 @@ function as(scope: Scope, target: unknown): Bound {
 }
 
 /** A socket that connected before its controller was set up has emitters, though no methods run. */
-function scopeForEarlySocket(registry: Registry, socket: Socket): Scope {
+function scopeForEarlySocket(directory: Directory, socket: Socket): Scope {
   const namespace = socket.nsp.name;
-  const functions = registry.requireController(namespace).program;
-  const space = registry.spaceOf(namespace);
+  const functions = directory.requireController(namespace).program;
+  const served = directory.serve(namespace);
   const empty = { methods: undefined, emitters: undefined };
-  return addMembers(socket, { receiver: socket, socket, namespace, space, functions, ...empty });
+  return addMembers(socket, { receiver: socket, socket, namespace, served, functions, ...empty });
 }
 
 /** Each is made when it is read, and its functions need no `this`, so they can be destructured. */
@@ -85,8 +92,8 @@ const MEMBERS: Record<string, (scope: Scope) => unknown> = {
   emitters: emittersIn,
   as: (scope) => (target: unknown) => as(scope, target),
   connectionId: ({ socket }) => socket && connectionIdOf(socket),
-  params: ({ space }) => space?.params ?? {},
-  shared: ({ space }) => space?.shared,
+  params: ({ served }) => served?.params ?? {},
+  shared: ({ served }) => served?.shared,
   contextName: (scope) => scope.contextName,
   switchContext: (scope) => (name: string | undefined) => {
     if (scope.switchContext) return scope.switchContext(name);

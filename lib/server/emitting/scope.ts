@@ -1,13 +1,32 @@
 import { isPromise } from 'node:util/types';
-import type { Socket } from 'socket.io';
+import type { Namespace, Server, Socket } from 'socket.io';
 import type { AnyFunction } from '../../definition/shape';
 
 import type { Hook } from '../support/hooks';
 import type { Program } from '../program/program';
-import type { ServedNamespace } from '../setup/served-namespace';
+import type { Controller } from '../program/controller';
+import type { Params } from '../program/patterns';
 import { watch } from '../support/watched-promise';
 
 export type Bound = Record<string, AnyFunction>;
+
+/** Where an emitter finds the other controllers of its server. */
+export interface Directory {
+  readonly io: Server;
+  /** Throws if no controller serves the name. */
+  requireController(name: string): Controller;
+  /** Opens the namespace if it is a dynamic one that is not open on this process. */
+  serve(name: string): NamespaceScope;
+}
+
+/** What all sockets of one namespace share. */
+export interface NamespaceScope {
+  readonly directory: Directory;
+  readonly namespace: Namespace;
+  readonly controller: Controller | undefined;
+  readonly params: Params;
+  readonly shared: object | undefined;
+}
 
 /** What stands behind one `this`: a socket's session, or a stand-in where there is no socket. */
 export interface Scope {
@@ -16,7 +35,7 @@ export interface Scope {
   readonly socket: Socket | undefined;
   readonly namespace: string;
   /** Absent in `emittersOf`, which has no server. */
-  readonly space: ServedNamespace | undefined;
+  readonly served: NamespaceScope | undefined;
   readonly functions: Pick<Program, 'methods' | 'emitters'>;
   methods: Bound | undefined;
   emitters: Bound | undefined;

@@ -1,8 +1,7 @@
 import type { Namespace, Server, Socket } from 'socket.io';
 import type { OneOrMany } from '../../definition/shape';
 import { type Audience, membersOf } from './audience';
-import { type Bound, type Scope, SCOPE } from './scope';
-import type { ServedNamespace } from '../setup/served-namespace';
+import { type Bound, type NamespaceScope, type Scope, SCOPE } from './scope';
 
 /** Where a stand-in's events go. Asked anew each time, as a dynamic namespace may come and go. */
 export interface Reach {
@@ -10,7 +9,7 @@ export interface Reach {
   readonly functions: Scope['functions'];
   /** The socket that called `as`. */
   readonly caller?: Socket | undefined;
-  space(): ServedNamespace | undefined;
+  served(): NamespaceScope | undefined;
   everyone(): Audience;
   /** Who `this.emit` reaches. */
   target(everyone: Audience): Audience;
@@ -36,8 +35,8 @@ class StandInScope implements Scope {
     this.functions = reach.functions;
   }
 
-  get space(): ServedNamespace | undefined {
-    return this.reach.space();
+  get served(): NamespaceScope | undefined {
+    return this.reach.served();
   }
 }
 
@@ -58,7 +57,7 @@ export class StandIn {
   }
 
   get nsp(): Namespace | undefined {
-    return this.#reach.space()?.namespace;
+    return this.#reach.served()?.namespace;
   }
 
   get server(): Server | undefined {

@@ -1,7 +1,7 @@
 import type { Namespace } from 'socket.io';
 import type { Pattern } from './patterns';
 import { compile, type Part, type Program } from './program';
-import { Subscribers } from '../emitting/subscribers';
+import { Subscribers } from './subscribers';
 
 /** Everything that was set up under one namespace name or pattern. */
 export class Controller {

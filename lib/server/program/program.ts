@@ -58,6 +58,8 @@ export interface Program extends Record<LifecycleName | 'connected' | 'disconnec
   contexts: Map<string, Context>;
   guards: Hook[];
   limits: Limits;
+  /** The set-ups that it was compiled from. */
+  parts: readonly Part[];
   /** For errors that belong to no one definition. */
   report: Report;
 }
@@ -140,6 +142,7 @@ export function compile(parts: readonly [Part, ...Part[]], where: string): Progr
     disconnected: [],
     disconnect: [],
     disconnecting: [],
+    parts,
     limits: strictest(parts.map((part) => part.settings.limits)),
     report: (parts.find((part) => part.definition.onError) ?? parts[0]).report,
   };

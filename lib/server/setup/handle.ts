@@ -10,14 +10,14 @@ import { handleTargets, standInEmitters } from '../emitting/members';
 import { withSlash } from '../program/patterns';
 import type { Registry } from './registry';
 import type { Bound } from '../emitting/scope';
-import { Session } from '../connection/session';
-import type { ServedNamespace } from './served-namespace';
+import { SocketLife } from '../connection/socket-life';
+import type { ServedNamespace } from '../connection/served-namespace';
 import type { Reach } from '../emitting/stand-in';
 import { watch } from '../support/watched-promise';
 
-type Aim = Pick<Reach, 'target' | 'others'>;
+type Audiences = Pick<Reach, 'target' | 'others'>;
 
-const EVERYONE: Aim = { target: (everyone) => everyone, others: () => EMPTY_ROOM };
+const EVERYONE: Audiences = { target: (everyone) => everyone, others: () => EMPTY_ROOM };
 
 /** A controller, for code that has no calling socket. Its public type is `Handle`. */
 export class ControllerHandle {
@@ -30,12 +30,12 @@ export class ControllerHandle {
     this.#registry = registry;
     this.#controller = controller;
     this.#name = name ?? (controller.pattern ? undefined : controller.label);
-    handleTargets.set(this, { registry, name: this.#name, label: controller.label });
+    handleTargets.set(this, { directory: registry, name: this.#name, label: controller.label });
   }
 
   get namespace(): Namespace {
     const name = this.#name;
-    return name === undefined ? this.#controller.parent! : this.#registry.spaceOf(name).namespace;
+    return name === undefined ? this.#controller.parent! : this.#registry.serve(name).namespace;
   }
 
   get all(): Bound {
@@ -64,11 +64,11 @@ export class ControllerHandle {
     const controller = this.#controller;
     checkContextName(controller.program, context);
     controller.startIn(context, this.#name);
-    const sessions = this.#spaces()
+    const sessions = this.#servedNamespaces()
       .flatMap(({ namespace }) => [...namespace.sockets.values()])
-      .map(Session.of)
+      .map(SocketLife.of)
       // One whose `connected` is pending enters the context when that is done.
-      .filter((session) => session && !session.starting) as Session[];
+      .flatMap((life) => (life?.state === 'connected' && life.session) || []);
     await Promise.all(
       sessions.map((session) =>
         session.switchContext(context).catch((error) => session.report(error, 'switchContext')),
@@ -84,20 +84,20 @@ export class ControllerHandle {
     this.#controller.subscribers.unregister(this.#name, args);
   }
 
-  #spaces(): ServedNamespace[] {
+  #servedNamespaces(): ServedNamespace[] {
     return this.#registry
-      .spaces()
-      .filter((space) => space.controller === this.#controller)
-      .filter((space) => this.#name === undefined || space.namespace.name === this.#name);
+      .servedNamespaces()
+      .filter((served) => served.controller === this.#controller)
+      .filter((served) => this.#name === undefined || served.namespace.name === this.#name);
   }
 
-  #emitters(aim: Aim): Bound {
-    if (this.#name !== undefined) return standInEmitters(this.#registry, this.#name, aim);
+  #emitters(audiences: Audiences): Bound {
+    if (this.#name !== undefined) return standInEmitters(this.#registry, this.#name, audiences);
     // An emitter runs once for each concrete namespace, with that one's `params` and `shared`.
     const { program, label } = this.#controller;
     const inEach = (name: string, args: unknown[]): unknown => {
-      const results = this.#spaces().map(({ namespace }): unknown =>
-        standInEmitters(this.#registry, namespace.name, aim)[name]!(...args),
+      const results = this.#servedNamespaces().map(({ namespace }): unknown =>
+        standInEmitters(this.#registry, namespace.name, audiences)[name]!(...args),
       );
       if (!results.some(isThenable)) return undefined;
       const done = Promise.all(results).then(() => undefined);

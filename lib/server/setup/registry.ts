@@ -1,33 +1,26 @@
 import type { Namespace, Server } from 'socket.io';
 import { AdapterFailures } from '../adapters/adapter-failures';
-import { admit } from '../connection/admission';
+import { admitThroughGuards } from '../connection/admission';
+import { ServedNamespace } from '../connection/served-namespace';
+import { ServerState } from '../connection/server-state';
+import type { Directory } from '../emitting/scope';
 import { Controller, setupOf } from '../program/controller';
 import { quote } from '../support/failures';
-import type { Hook } from '../support/hooks';
-import { onConnect } from '../connection/lifecycle';
 import type { Settings } from '../program/options';
 import { patternOf } from '../program/patterns';
 import { hooksOf, type Part } from '../program/program';
 import { reporterFor } from '../support/reporting';
-import { installAdmission, namespacesOf } from '../socket-io/internals';
-import { ServedNamespace } from './served-namespace';
-import { PendingCounter } from '../support/pending-counter';
+import { namespacesOf, removesEmptyNamespaces } from '../socket-io/server';
 
 const registries = new WeakMap<Server, Registry>();
 
 /** One server's controllers, and the concrete namespaces that they serve. */
-export class Registry {
-  /** The drivers' guards, which cover every namespace. */
-  readonly guards: Hook[] = [];
-  guardTimeout = Infinity;
-  /** What a shutdown waits for: first the calls, then the hooks of the sockets that it ends. */
-  readonly calls = new PendingCounter();
-  readonly farewells = new PendingCounter();
-  closing: Promise<void> | undefined;
+export class Registry implements Directory {
+  readonly state = new ServerState();
   readonly #adapterFailures = new AdapterFailures();
   #fixed = new Map<string, Controller>();
   #dynamic: Controller[] = [];
-  #spaces = new WeakMap<Namespace, ServedNamespace>();
+  #served = new WeakMap<Namespace, ServedNamespace>();
 
   static of(io: Server): Registry {
     const registry = registries.get(io) ?? new Registry(io);
@@ -44,8 +37,8 @@ export class Registry {
   addDriver({ guards, onError, limits }: Settings): void {
     if (onError.length) this.#adapterFailures.report = reporterFor(onError);
     if (!guards.length) return;
-    this.guards.push(...hooksOf(guards, reporterFor(onError)));
-    this.guardTimeout = Math.min(this.guardTimeout, limits.connectTimeout);
+    this.state.guards.push(...hooksOf(guards, reporterFor(onError)));
+    this.state.guardTimeout = Math.min(this.state.guardTimeout, limits.connectTimeout);
     for (const namespace of namespacesOf(this.io).values()) this.#adopt(namespace);
   }
 
@@ -54,8 +47,10 @@ export class Registry {
     let controller = this.#fixed.get(label) ?? this.#dynamic.find((it) => it.label === label);
     if (controller) controller.add(part);
     else controller = this.#create(namespace, part);
-    const served = controller.pattern ? [...namespacesOf(this.io).values()] : [this.io.of(label)];
-    for (const concrete of served) this.#adopt(concrete);
+    const namespaces = controller.pattern
+      ? [...namespacesOf(this.io).values()]
+      : [this.io.of(label)];
+    for (const concrete of namespaces) this.#adopt(concrete);
     return controller;
   }
 
@@ -76,17 +71,17 @@ export class Registry {
   }
 
   /** Creates a dynamic namespace that no client has opened here: it may have members elsewhere. */
-  spaceOf(name: string): ServedNamespace {
-    const space = this.#spaces.get(this.io.of(name))!;
-    space.noteServerUse();
-    return space;
+  serve(name: string): ServedNamespace {
+    const served = this.#served.get(this.io.of(name))!;
+    served.noteServerUse();
+    return served;
   }
 
   /** The concrete namespaces on this process that have a controller. */
-  spaces(): ServedNamespace[] {
+  servedNamespaces(): ServedNamespace[] {
     return [...namespacesOf(this.io).values()]
-      .map((namespace) => this.#spaces.get(namespace))
-      .filter((space): space is ServedNamespace => space?.controller !== undefined);
+      .map((namespace) => this.#served.get(namespace))
+      .filter((served): served is ServedNamespace => served?.controller !== undefined);
   }
 
   #create(namespace: string | RegExp, part: Part): Controller {
@@ -107,7 +102,7 @@ export class Registry {
       this.#fixed.set(label, controller);
       return controller;
     }
-    if (!this.#dynamic.length && !this.io._opts.cleanupEmptyChildNamespaces) {
+    if (!this.#dynamic.length && !removesEmptyNamespaces(this.io)) {
       console.warn(
         '%s',
         `socket.io-driver: every name that a client tries under ${label} stays in memory. ` +
@@ -125,22 +120,16 @@ export class Registry {
 
   #adopt(namespace: Namespace): void {
     const controller = this.controllerOf(namespace.name);
-    if (!controller && !this.guards.length) return;
-    const space = this.#spaces.get(namespace) ?? this.#open(namespace);
-    if (controller) space.serve(controller);
+    if (!controller && !this.state.guards.length) return;
+    const served = this.#served.get(namespace) ?? this.#open(namespace);
+    if (controller) served.assign(controller);
   }
 
   #open(namespace: Namespace): ServedNamespace {
-    const space = new ServedNamespace(this, namespace);
-    this.#spaces.set(namespace, space);
-    space.removeIfUnused = installAdmission(namespace, {
-      get opening() {
-        return space.opening;
-      },
-      admit: (socket, connect) => admit(space, socket, connect),
-    });
-    namespace.on('connect', onConnect);
+    const served = new ServedNamespace(this, this.state, namespace);
+    this.#served.set(namespace, served);
+    admitThroughGuards(served);
     if (namespace !== this.io.sockets) this.#adapterFailures.contain(namespace);
-    return space;
+    return served;
   }
 }

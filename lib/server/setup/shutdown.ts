@@ -3,15 +3,10 @@ import { attempt } from '../../protocol/thenable';
 import { after } from '../../protocol/timers';
 import { settlesWithin } from '../support/deadline';
 import { shuttingDown } from '../support/failures';
-import { outboxOf } from '../call/frame-endpoint';
 import type { Registry } from './registry';
 import { Session } from '../connection/session';
-import {
-  type Connection,
-  dropConnection,
-  endForShutdown,
-  tcpSocketOf,
-} from '../socket-io/internals';
+import { type Connection, dropConnection, tcpSocketOf } from '../socket-io/connection';
+import { closeSocket } from '../socket-io/socket';
 
 /**
  * The options of `setupController.close`.
@@ -29,7 +24,7 @@ const closeOptions = fields({
 });
 
 /** Starts to close a connection. `closed` resolves once the client has read all that it was sent. */
-function hangUp(connection: Connection): { closed: Promise<void>; drop(): void } {
+function closeConnection(connection: Connection): { closed: Promise<void>; drop(): void } {
   // Engine.IO calls a WebSocket closed while its last answers are still in this process.
   const tcp = tcpSocketOf(connection);
   const closed = new Promise<void>((resolve) => {
@@ -41,32 +36,30 @@ function hangUp(connection: Connection): { closed: Promise<void>; drop(): void }
 }
 
 async function shutDown(registry: Registry, timeout: number): Promise<void> {
-  await settlesWithin(registry.calls.zero(), timeout, after);
+  await settlesWithin(registry.state.calls.zero(), timeout, after);
 
-  const sockets = registry.spaces().flatMap(({ namespace }) => [...namespace.sockets.values()]);
-  for (const socket of sockets) {
-    const session = Session.of(socket);
-    for (const call of session?.openCalls ?? []) {
-      if (call.started) call.answerFailure(shuttingDown());
-      call.abort(shuttingDown());
-    }
-    if (session?.link) outboxOf(socket.conn).flush();
-  }
+  const sockets = registry
+    .servedNamespaces()
+    .flatMap(({ namespace }) => [...namespace.sockets.values()]);
+  for (const socket of sockets) Session.of(socket)?.calls.interrupt(shuttingDown);
   for (const socket of sockets) {
     // The application's own `disconnect` listeners run in here.
     attempt(
-      () => endForShutdown(socket),
+      () => closeSocket(socket, 'server shutting down'),
       (error) => Session.of(socket)?.report(error, 'disconnect'),
     );
   }
 
-  const leaving = [...new Set(sockets.map((socket) => socket.conn))].map(hangUp);
-  const gone = Promise.all([...leaving.map(({ closed }) => closed), registry.farewells.zero()]);
+  const leaving = [...new Set(sockets.map((socket) => socket.conn))].map(closeConnection);
+  const gone = Promise.all([
+    ...leaving.map(({ closed }) => closed),
+    registry.state.disconnectHooks.zero(),
+  ]);
   if (await settlesWithin(gone, timeout, after)) return;
   for (const { drop } of leaving) drop();
 }
 
 export async function close(registry: Registry, options: CloseOptions = {}): Promise<void> {
   verify('close()', closeOptions, options, 'options');
-  await (registry.closing ??= shutDown(registry, options.timeout ?? 10_000));
+  await (registry.state.closing ??= shutDown(registry, options.timeout ?? 10_000));
 }

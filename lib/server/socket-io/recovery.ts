@@ -1,10 +1,14 @@
 import type { Namespace, Socket } from 'socket.io';
+import { writeEvent } from './socket';
 
 type Adapter = Namespace['adapter'];
 type Stored = Awaited<ReturnType<Adapter['restoreSession']>>;
 
-/** Yields the packets that a recovered socket has missed, up to the moment it is called. */
-export type Missed = () => Promise<unknown[][]>;
+export interface Built {
+  socket: Socket;
+  /** For a recovered socket: yields the packets that it has missed, up to this moment. */
+  missed?: () => Promise<unknown[][]>;
+}
 
 async function restoreAgain(adapter: Adapter, stored: Stored, offset: string): Promise<Stored> {
   const { sid, pid, rooms, data } = stored;
@@ -24,8 +28,7 @@ export async function withholdMissedPackets(
   adapter: Adapter,
   offset: string,
   create: () => Promise<Socket>,
-  withheld: WeakMap<Socket, Missed>,
-): Promise<Socket> {
+): Promise<Built> {
   const restore = adapter.restoreSession;
   let stored: Stored | undefined;
   adapter.restoreSession = async (...args) => {
@@ -37,12 +40,22 @@ export async function withholdMissedPackets(
   adapter.restoreSession = restore;
   const socket = await creating;
   const first = stored;
-  if (!first || !socket.recovered) return socket;
+  if (!first || !socket.recovered) return { socket };
 
   // Asking again adds what was broadcast while the guards ran.
-  withheld.set(socket, async () => {
+  const missed = async (): Promise<unknown[][]> => {
     const again = await restoreAgain(adapter, first, offset).catch(() => null);
     return (again ?? first).missedPackets;
-  });
-  return socket;
+  };
+  return { socket, missed };
+}
+
+export function replay(socket: Socket, packets: unknown[][]): void {
+  for (const data of packets) {
+    try {
+      writeEvent(socket, data);
+    } catch {
+      // The adapter stores a packet before encoding it. This one failed its sender already.
+    }
+  }
 }

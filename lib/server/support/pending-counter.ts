@@ -3,12 +3,12 @@ export class PendingCounter {
   #count = 0;
   #onZero: (() => void) | undefined;
 
-  add(): void {
-    this.#count++;
+  add(count = 1): void {
+    if ((this.#count += count) === 0) this.#onZero?.();
   }
 
   remove(): void {
-    if (--this.#count === 0) this.#onZero?.();
+    this.add(-1);
   }
 
   async zero(): Promise<void> {

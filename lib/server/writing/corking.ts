@@ -1,5 +1,5 @@
 import type { Server } from 'socket.io';
-import { type Connection, tcpSocketOf } from '../socket-io/internals';
+import { type Connection, tcpSocketOf } from '../socket-io/connection';
 
 const corkedEngines = new WeakSet<object>();
 

@@ -6,7 +6,11 @@ import type { Controller } from '../program/controller';
 import { type Outcome, reportOutcome, runHooks, whenReady } from '../support/hooks';
 import type { Params } from '../program/patterns';
 import { hooksOf, type Part } from '../program/program';
-import type { Registry } from './registry';
+import type { Directory, NamespaceScope } from '../emitting/scope';
+import { removeIfUnused } from '../socket-io/namespace';
+import { removesEmptyNamespaces } from '../socket-io/server';
+import { Attempts } from './attempts';
+import type { ServerState } from './server-state';
 
 /** How long a dynamic namespace that only the server uses stays, for acknowledgements to return. */
 const LINGER = 10_000;
@@ -14,25 +18,26 @@ const LINGER = 10_000;
 const NO_PARAMS: Params = Object.freeze({});
 
 /** One concrete namespace on this process. */
-export class ServedNamespace {
+export class ServedNamespace implements NamespaceScope {
   controller: Controller | undefined;
   params = NO_PARAMS;
   shared: object | undefined;
   /** Pending while a `created` hook is. */
   opening: Promise<void> | undefined;
   /** `created` failed. It may have been about to add authentication, so nobody gets in. */
-  broken = false;
-  removeIfUnused: (() => void) | undefined;
+  isBroken = false;
+  readonly attempts = new Attempts();
   #partsApplied = 0;
   #linger: Timer;
 
   constructor(
-    readonly registry: Registry,
+    readonly directory: Directory,
+    readonly server: ServerState,
     readonly namespace: Namespace,
   ) {}
 
   /** Runs `shared` and `created` for the controller's parts that this namespace has not seen. */
-  serve(controller: Controller): void {
+  assign(controller: Controller): void {
     this.controller = controller;
     this.params = controller.pattern?.paramsOf(this.namespace.name) ?? NO_PARAMS;
     while (this.#partsApplied < controller.parts.length) {
@@ -43,14 +48,14 @@ export class ServedNamespace {
   /** Socket.IO removes a dynamic namespace when a socket leaves it, so never one that none joined. */
   noteServerUse(): void {
     if (this.namespace.sockets.size || !this.controller?.pattern) return;
-    if (!this.registry.io._opts.cleanupEmptyChildNamespaces) return;
+    if (!removesEmptyNamespaces(this.directory.io)) return;
     if (this.#linger) this.#linger.refresh();
-    else this.#linger = idleAfter(LINGER, () => this.removeIfUnused?.());
+    else this.#linger = idleAfter(LINGER, () => removeIfUnused(this.namespace));
   }
 
   #apply({ definition: { shared, created }, settings, report }: Part): void {
     const settle = (outcome: Outcome, event = 'created'): void => {
-      this.broken ||= !outcome.ok;
+      this.isBroken ||= !outcome.ok;
       reportOutcome(outcome, this.namespace.name, event);
     };
     try {

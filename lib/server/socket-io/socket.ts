@@ -1,0 +1,62 @@
+import type { Socket } from 'socket.io';
+
+export type PacketMiddleware = (packet: unknown[], next: (error?: unknown) => void) => unknown;
+
+interface SocketInternals {
+  fns: PacketMiddleware[];
+  packet(packet: { type: number; data: unknown }): void;
+  _cleanup(): void;
+  _onclose(reason: string): void;
+  client: { nsps: Map<string, Socket>; decoder?: { opts?: { maxAttachments?: number } } };
+}
+
+const EVENT_PACKET = 2;
+const CONNECT_ERROR_PACKET = 4;
+
+const ofSocket = (socket: Socket): SocketInternals => socket as unknown as SocketInternals;
+
+/** Nothing public leads from a socket to the same client's other sockets. */
+export function siblingsOf(socket: Socket): ReadonlyMap<string, Socket> {
+  return ofSocket(socket).client.nsps;
+}
+
+/**
+ * Socket.IO does not tell which packet a `socket.use` middleware refused, and knows nothing of the
+ * calls inside a batch. So `receive` goes first in the list, and runs the rest of it itself.
+ */
+export function receivePackets(socket: Socket, receive: PacketMiddleware): void {
+  ofSocket(socket).fns = [receive].concat(ofSocket(socket).fns);
+}
+
+/** The application's `socket.use` middleware at `index`, counted from behind the receiver. */
+export function packetMiddlewareAt(socket: Socket, index: number): PacketMiddleware | undefined {
+  return ofSocket(socket).fns[index + 1];
+}
+
+/**
+ * Writes an event the way an acknowledgement is written. With connection state recovery,
+ * `socket.emit` would store each answer and send it through the adapter, to every node.
+ */
+export function writeEvent(socket: Socket, data: unknown[]): void {
+  ofSocket(socket).packet({ type: EVENT_PACKET, data });
+}
+
+/** Tells a client that its socket, which never connected, is refused. */
+export function writeConnectError(socket: Socket, message: string, data: unknown): void {
+  ofSocket(socket).packet({ type: CONNECT_ERROR_PACKET, data: { message, data } });
+}
+
+/** How many attachments the parser takes. The client's parser is taken to be the same. */
+export function maxAttachmentsOf(socket: Socket): number {
+  return ofSocket(socket).client.decoder?.opts?.maxAttachments ?? Infinity;
+}
+
+/** Disconnects a socket without telling its client, who after `socket.disconnect()` stays away. */
+export function closeSocket(socket: Socket, reason: string): void {
+  ofSocket(socket)._onclose(reason);
+}
+
+/** Takes a socket that never connected out of its rooms and its namespace. */
+export function discardSocket(socket: Socket): void {
+  ofSocket(socket)._cleanup();
+}

@@ -1,0 +1,7 @@
+import type { Socket } from 'socket.io';
+import { corkWrites } from './corking';
+
+/** Runs for each socket that connects to a controller. */
+export function prepareWrites(socket: Socket, enabled: boolean): void {
+  if (enabled) corkWrites(socket.nsp.server);
+}
