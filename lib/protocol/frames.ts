@@ -6,6 +6,20 @@ export const BATCH_EVENT = '$rpc';
 /** Arguments are spread into a call, so their number must stay far below the stack's size. */
 export const MAX_ARGUMENTS = 1000;
 
+/** The most items that a stream's consumer may ask for ahead of its reading. */
+export const MAX_WINDOW = 1_000_000;
+
+/** The most characters in a cursor. */
+export const MAX_CURSOR_LENGTH = 1024;
+
+/**
+ * A place in a resumable stream: a finite number, or a string of at most 1,024 characters.
+ *
+ * @example
+ * const cursor: Cursor = lastMessage.id;
+ */
+export type Cursor = string | number;
+
 /** An argument list with its functions taken out. */
 export interface PackedArguments {
   /** The arguments that are not functions. Absent when there are no arguments at all. */
@@ -20,6 +34,13 @@ export interface PackedArguments {
 export interface RequestFrame extends PackedArguments {
   i: number;
   e: string;
+  /** Opens a stream, of which the server may send this many items. Check it with `isWindow`. */
+  w?: number;
+  /**
+   * The cursor to resume after. Check it with `isCursor`. `null` repeats an opening that gave no
+   * item: it starts from the beginning, but only a resumable method may run.
+   */
+  k?: Cursor | null;
 }
 
 /** Calls the function that the peer sent at position `f` of its frame `r`. */
@@ -41,7 +62,22 @@ export interface CancelFrame {
   q: number;
 }
 
-export type Frame = RequestFrame | CallbackFrame | ResultFrame | CancelFrame;
+/** Carries items of stream `r`. A stream's first such frame has none, and says that it is open. */
+export interface ItemsFrame {
+  r: number;
+  s: unknown[];
+  /** In each frame of a resumable stream: the last item's cursor, or `null` if `s` is empty. */
+  k?: Cursor | null;
+}
+
+/** Lets stream `n` send `w` more items. Check `w` with `isWindow`. */
+export interface CreditFrame {
+  n: number;
+  w: number;
+}
+
+export type Frame =
+  RequestFrame | CallbackFrame | ResultFrame | CancelFrame | ItemsFrame | CreditFrame;
 
 export type Callback = (...args: unknown[]) => unknown;
 
@@ -59,6 +95,23 @@ export function isRequestFrame(value: unknown): value is RequestFrame {
 
 export function isCallbackFrame(value: unknown): value is CallbackFrame {
   return isRecord(value) && isId(value.i) && isId(value.r) && isId(value.f) && hasArguments(value);
+}
+
+export function isItemsFrame(value: unknown): value is ItemsFrame {
+  return isRecord(value) && isId(value.r) && Array.isArray(value.s);
+}
+
+/** A bad `w` passes, so that the stream that it names can be refused. */
+export function isCreditFrame(value: unknown): value is CreditFrame {
+  return isRecord(value) && isId(value.n);
+}
+
+export function isWindow(value: unknown): value is number {
+  return isId(value) && value > 0 && value <= MAX_WINDOW;
+}
+
+export function isCursor(value: unknown): value is Cursor {
+  return typeof value === 'string' ? value.length <= MAX_CURSOR_LENGTH : Number.isFinite(value);
 }
 
 /** Positions are checked against the lists' lengths, so no number in a frame sizes anything. */
