@@ -2,7 +2,7 @@ export type { Controllers, ControllerSocket, EmittersOf } from './definition/con
 export type { Definition } from './definition/definition';
 export { mapGetters } from './definition/map-getters';
 export { defineController, mixin } from './definition/mixin';
-export type { Call, ErrorHandler, Middleware } from './definition/shape';
+export type { Call, Cursor, ErrorHandler, Middleware } from './definition/shape';
 export { ControllerError, type ErrorCode, type Failure } from './protocol/errors';
 export type { CallMessage, ConnectionMessage } from './server/support/diagnostics';
 export { driver } from './server/driver';

@@ -87,11 +87,50 @@ type OptionalIfUndefined<Args> = Args extends [...infer Head, infer Last]
     : Args
   : Args;
 
-type ResultOf<Method> = Method extends { output: infer Output }
+type Returned<Method> =
+  HandlerOf<Method> extends (...args: never) => infer Result ? Awaited<Result> : never;
+
+/** A web stream is async iterable, though its type says so only with `dom.asynciterable`. */
+type Stream<Item> =
+  | AsyncIterable<Item>
+  | { getReader(): { read(): Promise<{ done: false; value: Item } | { done: true }> } };
+
+type Streamed<Result> = Result extends { toJSON(): unknown }
+  ? never
+  : Extract<Result, Stream<unknown>>;
+
+type Answered<Result> = Result extends { toJSON(): unknown }
+  ? Result
+  : Exclude<Result, Stream<unknown>>;
+
+type ItemIn<Result> =
+  Result extends AsyncIterable<infer Item>
+    ? Item
+    : Result extends Stream<infer Item>
+      ? Item
+      : never;
+
+/** `output` describes the result of a call, and each item of a stream. */
+type Described<Method, Otherwise> = Method extends { output: infer Output }
   ? SchemaType<Output, 'output'>
-  : HandlerOf<Method> extends (...args: never) => infer Result
-    ? Awaited<Result>
-    : never;
+  : Otherwise;
+
+type ResultOf<Method> = Method extends unknown
+  ? Described<Method, Answered<Returned<Method>>>
+  : never;
+
+type ItemOf<Method> = Method extends unknown
+  ? Described<Method, ItemIn<Streamed<Returned<Method>>>>
+  : never;
+
+/** Where a method is found. One that may or may not return a stream is in both places. */
+type PlaceOf<Result> = 0 extends 1 & Result
+  ? 'methods' | 'streams'
+  : [Streamed<Result>] extends [never]
+    ? 'methods'
+    : [Result] extends [Streamed<Result>]
+      ? 'streams'
+      : 'methods' | 'streams';
 
 type ContextKeys<Contexts> = { [N in keyof Contexts]: keyof Contexts[N] }[keyof Contexts];
 
@@ -107,12 +146,24 @@ type PublicName<T extends Traits> = Exclude<
   `_${string}` | LifecycleName | '*' | 'then'
 >;
 
-/** A controller's public methods, as a client calls them. */
+type NameIn<Place, T extends Traits, K> =
+  Place extends PlaceOf<Returned<Candidates<T, K>>> ? K : never;
+
+/** A controller's public methods that answer once, as a client calls them. */
 export type RemoteMethods<T extends Traits> = T extends unknown
   ? {
-      readonly [K in PublicName<T>]: (
+      readonly [K in PublicName<T> as NameIn<'methods', T, K>]: (
         ...args: Extract<Outgoing<ArgumentsOf<Candidates<T, K>>>, unknown[]>
       ) => Promise<Wire<ResultOf<Candidates<T, K>>>>;
+    }
+  : never;
+
+/** A controller's public methods that stream, as a client opens them. */
+export type RemoteStreams<T extends Traits> = T extends unknown
+  ? {
+      readonly [K in PublicName<T> as NameIn<'streams', T, K>]: (
+        ...args: Extract<Outgoing<ArgumentsOf<Candidates<T, K>>>, unknown[]>
+      ) => AsyncIterableIterator<WireItem<ItemOf<Candidates<T, K>>>>;
     }
   : never;
 

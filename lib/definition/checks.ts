@@ -12,8 +12,8 @@ import {
   reject,
   verify,
 } from './expectations';
-import { type DefinitionShape, HOOK_KEYS, isLifecycleName } from './shape';
-import type { Schema } from './standard-schema';
+import { type DefinitionShape, HOOK_KEYS, isLifecycleName, listOf } from './shape';
+import { isSchema } from './standard-schema';
 
 /** Socket.IO throws when asked to emit one of these. */
 export const RESERVED_EVENTS: ReadonlySet<unknown> = new Set([
@@ -27,10 +27,7 @@ export const RESERVED_EVENTS: ReadonlySet<unknown> = new Set([
 
 const hooks = oneOrMany(aFunction);
 
-const aSchema = expecting(
-  'a Standard Schema',
-  (value) => typeof (value as Partial<Schema> | null)?.['~standard']?.validate === 'function',
-);
+const aSchema = expecting('a Standard Schema', isSchema);
 
 export const anEventName = expecting(
   'an event name that Socket.IO does not reserve',
@@ -63,6 +60,8 @@ const methodFields = fields({
   use: hooks,
   once: aBoolean,
   emit: emitOptions,
+  cursor: aFunction,
+  description: aString,
 });
 
 const aMethod = expecting(
@@ -81,7 +80,8 @@ function method(value: unknown, path: string, name: string): void {
   for (const key of ['input', 'output']) {
     if (key in value && !value[key]) aSchema(value[key], `${path}.${key}`);
   }
-  if ((name.startsWith('_') || isLifecycleName(name)) && Object.keys(value).length > 1) {
+  const hasOptions = Object.keys(value).some((key) => key !== 'handler' && key !== 'description');
+  if ((name.startsWith('_') || isLifecycleName(name)) && hasOptions) {
     reject(path, 'is never called by a client, so nothing but its handler would run');
   }
 }
@@ -92,15 +92,32 @@ function contextMethod(value: unknown, path: string, name: string): void {
   method(value, path, name);
 }
 
-const definition = fields({
+/** Any value may stand for a type. Only a list that has a schema in it must be all schemas. */
+function event(value: unknown, path: string): void {
+  if (Array.isArray(value) && value.some(isSchema)) oneOrMany(aSchema)(value, path);
+}
+
+const aList = expecting('an array of definitions', Array.isArray);
+
+const ownFields = fields({
   methods: recordOf(method),
   emitters: recordOf(aFunction),
   ...Object.fromEntries(HOOK_KEYS.map((key) => [key, hooks])),
   contexts: recordOf(fields({ methods: recordOf(contextMethod), resume: hooks, suspend: hooks })),
   shared: aFunction,
-  events: anObject,
+  events: recordOf(event),
   requires: anObject,
+  extends: aList,
+  description: aString,
 });
+
+function definition(value: unknown, path: string, extendedBy: readonly unknown[] = []): void {
+  if (extendedBy.includes(value)) reject(path, 'extends itself');
+  ownFields(value, path);
+  for (const [index, base] of listOf((value as DefinitionShape).extends).entries()) {
+    definition(base, `${path && `${path}.`}extends[${index}]`, [...extendedBy, value]);
+  }
+}
 
 /** Throws a `TypeError` that names `where` and the key at fault. */
 export function checkDefinitions(where: string, definitions: unknown[]): DefinitionShape[] {

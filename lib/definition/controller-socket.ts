@@ -1,5 +1,6 @@
 import type { Socket } from 'socket.io';
 import type { AnyFunction, Unchecked } from './shape';
+import type { Schema, SchemaArguments } from './standard-schema';
 import type { Bound, Empty, Field, Traits, TraitsOf } from './traits';
 
 /**
@@ -38,15 +39,18 @@ export type EmittersOf<D> = 0 extends 1 & TraitsOf<D>['emitters']
   ? Unchecked
   : Bound<TraitsOf<D>['emitters']>;
 
-/** An event's arguments, whether it was declared as a listener or as a tuple. */
-export type EventArguments<Event> = Event extends (...args: infer Args) => unknown
-  ? Args
-  : Event extends readonly unknown[]
-    ? [...Event]
-    : [payload: Event];
+/** An event's arguments, whether it was declared with schemas, as a listener or as a tuple. */
+export type EventArguments<Event> = Event extends
+  Schema<unknown, unknown> | readonly Schema<unknown, unknown>[]
+  ? SchemaArguments<Event, 'output'>
+  : Event extends (...args: infer Args) => unknown
+    ? Args
+    : Event extends readonly unknown[]
+      ? [...Event]
+      : [payload: Event];
 
 type Listeners<Events> = {
-  [K in keyof Events]: Events[K] extends AnyFunction
+  [K in keyof Events]: Events[K] extends AnyFunction & { '~standard'?: never }
     ? Events[K]
     : (...args: EventArguments<Events[K]>) => void;
 };

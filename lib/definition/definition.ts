@@ -3,6 +3,7 @@ import type { AnyParams, LooseTraits, TypedSocket } from './controller-socket';
 import type {
   AnyFunction,
   ContextShape,
+  Cursor,
   EmitOptions,
   ErrorHandler,
   MethodShape,
@@ -90,6 +91,9 @@ interface MethodObject<Input, S, Settled> {
   /** At most one call for each socket. */
   once?: boolean;
   emit?: EmitOptions;
+  /** Makes a stream resumable: says where an item stands in it. */
+  cursor?: (item: Unchecked) => Cursor;
+  description?: string;
   handler?: [keyof Settled] extends [never]
     ? unknown extends Input
       ? unknown
@@ -184,6 +188,7 @@ export type Literal<
   >,
 > = ThisType<Seen> & {
   readonly '~traits'?: Finished;
+  description?: string;
   /** Each answers the event of its name. A name that starts with `_` is private. */
   methods?: Methods &
     CaptureKeys<SeenMethods> &
@@ -229,6 +234,8 @@ type LooseSocket = TypedSocket<LooseTraits, AnyParams>;
 /** A mixin. One that is written in place has an unchecked `this`; `defineController` checks it. */
 export interface Mixin {
   readonly '~traits'?: Traits;
+  extends?: readonly Mixin[];
+  description?: string;
   methods?: unknown;
   emitters?: unknown;
   contexts?: Record<string, ContextShape>;

@@ -41,10 +41,36 @@ export function extendShared(state: object | undefined, more: object): object {
   return Object.assign(state, more);
 }
 
-/** Merges checked definitions into a new one. */
+/** What each merged definition was made from, so that `extends` can tell what two of them share. */
+const sources = new WeakMap<DefinitionShape, readonly DefinitionShape[]>();
+
+/** The definitions to apply, in order: each after those it extends, and none of those twice. */
+function inOrder(definitions: readonly DefinitionShape[]): DefinitionShape[] {
+  const reached = new Set<DefinitionShape>();
+  let repeats = 0;
+
+  function expand(definition: DefinitionShape, isExtended: boolean): DefinitionShape[] {
+    if (isExtended && reached.has(definition)) {
+      repeats++;
+      return [];
+    }
+    reached.add(definition);
+    const bases = listOf(definition.extends).flatMap((base) => expand(base, true));
+    const repeatsBefore = repeats;
+    const parts = sources.get(definition)?.flatMap((part) => expand(part, isExtended));
+    // A merged definition may have been changed since, so it is taken apart only when it must be.
+    return [...bases, ...(parts && repeats > repeatsBefore ? parts : [definition])];
+  }
+  return definitions.flatMap((definition) => expand(definition, false));
+}
+
+/** Merges checked definitions, and those they extend, into a new one. */
 export function mergeDefinitions(definitions: readonly DefinitionShape[]): DefinitionShape {
   const merged: DefinitionShape = {};
-  for (const definition of definitions) {
+  sources.set(merged, definitions);
+  // The others describe a part, not the whole.
+  if (definitions[0]?.description) merged.description = definitions[0].description;
+  for (const definition of inOrder(definitions)) {
     merged.methods = { ...merged.methods, ...definition.methods };
     merged.emitters = { ...merged.emitters, ...definition.emitters };
     for (const key of HOOK_KEYS) {

@@ -2,7 +2,7 @@ import { checkDefinitions } from './checks';
 import type { AnyParams } from './controller-socket';
 import type { Definition, Guards, Literal, MixinList, Origin, Own } from './definition';
 import { mergeDefinitions } from './merge';
-import type { Empty, Mixed, NoTraits, Plain, Requirements } from './traits';
+import type { Combine, Empty, Mixed, NoTraits, Plain, Requirements } from './traits';
 
 /** Takes a definition and its mixins, infers their types, and returns one new definition. */
 export type Define = <
@@ -23,9 +23,10 @@ export type Define = <
   SeenGuard = unknown,
   Mixins extends readonly unknown[] = readonly unknown[],
   SeenMixins = readonly unknown[],
+  const Bases extends readonly unknown[] = [],
 >(
   origin: Literal<
-    NoTraits,
+    Mixed<NoTraits, Bases>,
     AnyParams,
     Mixins,
     SeenMixins,
@@ -44,13 +45,16 @@ export type Define = <
     MethodNames,
     EmitterNames,
     SeenGuard
-  >,
+  > & { extends?: Bases },
   ...mixins: MixinList<Mixins, SeenMixins>
 ) => NoInfer<
   Definition<
     Plain<
       Mixed<
-        Origin<Finished, Own<Methods, Emitters, Events, Guard, Shared, Contexts, Requires>>,
+        Combine<
+          Mixed<NoTraits, Bases>,
+          Origin<Finished, Own<Methods, Emitters, Events, Guard, Shared, Contexts, Requires>>
+        >,
         Mixins
       >
     >

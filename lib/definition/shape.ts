@@ -11,6 +11,9 @@ export type AnyFunction = (...args: Unchecked[]) => Unchecked;
 
 export type OneOrMany<T> = T | readonly T[];
 
+/** A place in a stream. */
+export type Cursor = string | number;
+
 /** One call, as middleware sees it. */
 export interface Call<S = Socket> {
   readonly socket: S;
@@ -19,6 +22,8 @@ export interface Call<S = Socket> {
   args: unknown[];
   /** Aborts if the client disconnects or gives up while the call is running. */
   readonly signal: AbortSignal;
+  /** Where a stream resumes: the cursor of the last item that the client got. The client sends it, so do not trust it. */
+  readonly cursor?: Cursor | undefined;
 }
 
 /**
@@ -70,6 +75,8 @@ export interface MethodShape {
   use?: OneOrMany<Middleware<Unchecked>>;
   once?: boolean;
   emit?: EmitOptions;
+  cursor?: (item: Unchecked) => Cursor;
+  description?: string;
 }
 
 export type MethodsShape = Record<string, AnyFunction | MethodShape>;
@@ -81,6 +88,9 @@ export interface ContextShape {
 }
 
 export interface DefinitionShape {
+  /** Never in a merged definition, which holds what these bring. */
+  extends?: readonly DefinitionShape[];
+  description?: string;
   methods?: MethodsShape;
   emitters?: Record<string, AnyFunction>;
   contexts?: Record<string, ContextShape>;

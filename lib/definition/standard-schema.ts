@@ -17,6 +17,11 @@ export interface SchemaIssue {
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
 }
 
+/** An ArkType schema is a function, so anything may be one. */
+export function isSchema(value: unknown): value is Schema {
+  return typeof (value as Partial<Schema> | null)?.['~standard']?.validate === 'function';
+}
+
 type Side = 'input' | 'output';
 
 /** What a schema takes (`'input'`) or gives (`'output'`). */

@@ -126,10 +126,11 @@ export interface SetupController<Base extends Traits = NoTraits> {
     Mixins extends readonly unknown[] = readonly unknown[],
     SeenMixins = readonly unknown[],
     Read = unknown,
+    const Bases extends readonly unknown[] = [],
   >(
     namespace: Name,
     definition: Literal<
-      Base,
+      Mixed<Base, Bases>,
       ParamsOf<Name>,
       Mixins,
       SeenMixins,
@@ -148,14 +149,13 @@ export interface SetupController<Base extends Traits = NoTraits> {
       MethodNames,
       EmitterNames,
       SeenGuard
-    > &
-      Capture<Read> &
+    > & { extends?: Bases } & Capture<Read> &
       NoInfer<
         Satisfying<
           Read,
           Mixins,
           Whole<
-            Base,
+            Mixed<Base, Bases>,
             Finished,
             Own<Unread<Methods>, Unread<Emitters>, Events, Guard, Shared, Contexts, Requires>,
             Mixins
@@ -167,7 +167,7 @@ export interface SetupController<Base extends Traits = NoTraits> {
     Handle<
       Plain<
         Whole<
-          Base,
+          Mixed<Base, Bases>,
           Finished,
           Own<Methods, Emitters, Events, Guard, Shared, Contexts, Requires>,
           Mixins
