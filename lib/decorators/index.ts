@@ -5,14 +5,14 @@ export {
   UseAfter,
   UseBefore,
   UseOnError,
-} from './class-decorators';
-export { useContainer } from './container';
-export { Emission } from './emission';
-export { EmitOnFail, EmitOnSuccess, SkipEmitOnEmptyResult } from './emit-decorators';
-export { fromClass } from './from-class';
-export { importClasses } from './globs';
-export { Nsp, SocketIO } from './injection-decorators';
-export type { ClassOptions } from './options';
+} from './declare/classes';
+export { useContainer } from './instances/container';
+export { Emission } from './emitting/emission';
+export { EmitOnFail, EmitOnSuccess, SkipEmitOnEmptyResult } from './declare/emits';
+export { fromClass } from './setup/from-class';
+export { importClasses } from './setup/globs';
+export { Nsp, SocketIO } from './declare/injections';
+export type { ClassOptions } from './compile/options';
 export {
   CaughtError,
   ConnectedSocket,
@@ -28,8 +28,12 @@ export {
   SocketRequest,
   SocketRooms,
   SocketSession,
-} from './parameter-decorators';
-export { createSocketServer, type SocketControllerOptions, useSocketServer } from './socket-server';
+} from './declare/parameters';
+export {
+  createSocketServer,
+  type SocketControllerOptions,
+  useSocketServer,
+} from './setup/socket-server';
 export {
   OnAnyMessage,
   OnAnyOutgoing,
@@ -40,5 +44,5 @@ export {
   OnNamespaceCreated,
   OnPacket,
   OnServerEvent,
-} from './trigger-decorators';
-export { findUserSocket } from './users';
+} from './declare/triggers';
+export { findUserSocket } from './compile/users';

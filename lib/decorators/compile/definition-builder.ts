@@ -1,0 +1,115 @@
+import type { Namespace, Server, Socket } from 'socket.io';
+import type { AnyFunction, DefinitionShape, MethodsShape } from '../../definition/shape';
+import { homeOf, type Report, reportOf } from '../../server/front-end';
+import { Action } from './action';
+import type { Compiler } from './compiler';
+import { checkUntriggered, emitterFor, bindEmitters } from './emitters';
+import { methodFor } from './event-method';
+import { performHook, performListener } from './failures';
+import { Invocation } from '../metadata/invocation';
+import { listenToServer, observeSockets } from './observers';
+import { labelOf, type TriggerKind } from '../metadata/records';
+import type { Provider } from '../instances/provider';
+import { registerUserProvider } from './users';
+
+/** The classes of one namespace, as one definition. */
+export class DefinitionBuilder {
+  readonly definition: DefinitionShape;
+  #actions: Action[] = [];
+  #emitters: Record<string, AnyFunction> = {};
+  #namespaces = new WeakSet<Namespace>();
+  #servers = new WeakSet<Server>();
+
+  constructor(
+    private readonly compiler: Compiler,
+    private readonly providers: Provider[],
+  ) {
+    for (const provider of providers) this.#add(provider);
+    this.definition = {
+      methods: this.#methods(),
+      emitters: this.#emitters,
+      created: [
+        this.#open,
+        ...this.#of('created').map(
+          (action) => (namespace: Namespace) =>
+            performHook(action, new Invocation(namespace, undefined, 'created', [namespace])),
+        ),
+      ],
+      connected: this.#of('connected').map(
+        (action) => (socket: Socket) =>
+          performHook(action, new Invocation(socket.nsp, socket, 'connected', [])),
+      ),
+      disconnected: this.#of('disconnected').map(
+        (action) => (socket: Socket, reason: string) => this.#runOnLeaving(action, socket, reason),
+      ),
+    };
+  }
+
+  /** Does what needs a server. A pattern has no `created` until a client comes, so it can be early. */
+  attach(home: Namespace, report: Report): void {
+    if (this.#namespaces.has(home)) return;
+    const { compiler } = this;
+    compiler.instantiateFor(home.server);
+    this.#namespaces.add(home);
+    for (const provider of this.providers) bindEmitters(home, compiler, provider);
+    registerUserProvider(home, compiler.options.currentUser);
+    if (this.#servers.has(home.server)) return;
+    this.#servers.add(home.server);
+    for (const action of this.#of('server')) listenToServer(home, action, report);
+  }
+
+  #open = (namespace: Namespace): void => {
+    const report = reportOf(namespace, this.#open);
+    this.attach(homeOf(namespace), report);
+    observeSockets(namespace, this.#actions, report);
+  };
+
+  /** For failures that happen on a socket, where the pipeline is not there to report them. */
+  #report: Report = (error, name, event, socket) =>
+    reportOf(socket!.nsp, this.#open)(error, name, event, socket);
+
+  #add(provider: Provider): void {
+    const { compiler } = this;
+    const { prototype, metadata } = provider;
+    if (!metadata.members.size && !metadata.namespace) {
+      throw new TypeError(`${prototype.constructor.name} is no controller: it has no decorators`);
+    }
+    for (const [key, member] of metadata.members) {
+      for (const trigger of member.triggers ?? []) {
+        this.#actions.push(new Action(compiler, provider, key, member, trigger));
+      }
+      if (member.triggers) continue;
+      checkUntriggered(labelOf(prototype, key), member);
+      if (!member.emits || typeof key !== 'string') continue;
+      this.#emitters[key] = emitterFor(compiler, provider, key, member);
+    }
+  }
+
+  #of(kind: TriggerKind): Action[] {
+    return this.#actions.filter(({ trigger }) => trigger.kind === kind);
+  }
+
+  #runOnLeaving(action: Action, socket: Socket, reason: string): unknown {
+    const invocation = new Invocation(socket.nsp, socket, action.trigger.event, [reason]);
+    return performListener(action, invocation, this.#report);
+  }
+
+  #methods(): MethodsShape {
+    const methods: MethodsShape = {};
+    const handlers = this.#of('message');
+    for (const event of new Set(handlers.map(({ trigger }) => trigger.event))) {
+      const actions = handlers.filter(({ trigger }) => trigger.event === event);
+      methods[event] = methodFor(event, actions, this.#report);
+    }
+    const leaving = this.#of('disconnecting');
+    const leave = (socket: Socket, reason: string): unknown =>
+      Promise.all(leaving.map((action) => this.#runOnLeaving(action, socket, reason)));
+    if (!leaving.length) return methods;
+    return {
+      ...methods,
+      disconnecting(this: Socket, reason: string) {
+        return leave(this, reason);
+      },
+    };
+  }
+}

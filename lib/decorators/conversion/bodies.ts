@@ -1,0 +1,70 @@
+import { ControllerError } from '../../protocol/errors';
+import { isRecord } from '../../protocol/frames';
+import { isBinary } from '../../protocol/snapshot';
+import type { BodyType, Class, Key } from '../metadata/records';
+import { loadTransformer } from './peers';
+
+// The type of a `@MessageBody` parameter, and the conversion of an argument to it.
+
+/** Throws if the compiler has recorded no types, and says what would make it. */
+export function declaredType(
+  where: string,
+  owner: object,
+  key: Key,
+  position: number,
+  otherFix: string,
+): Class<unknown> {
+  const { getOwnMetadata } = Reflect as { getOwnMetadata?(...args: unknown[]): unknown };
+  const types = getOwnMetadata?.('design:paramtypes', owner, key) as Class[] | undefined;
+  if (types) return types[position] ?? Object;
+  const fix = getOwnMetadata
+    ? 'Set "emitDecoratorMetadata": true in tsconfig.json, and import "reflect-metadata" before ' +
+      'the class. esbuild and tsx never emit this metadata.'
+    : 'Install reflect-metadata and import it before the class; it also needs ' +
+      '"emitDecoratorMetadata", which esbuild and tsx ignore.';
+  throw new TypeError(
+    `${where} has no recorded type. ${fix} ` +
+      `Or name the type, as in @MessageBody(0, Type), or ${otherFix}.`,
+  );
+}
+
+export function itemTypeOf(type: BodyType): Class<unknown> {
+  return typeof type === 'function' ? type : type[0];
+}
+
+/** `Object` stands for an interface, a union or `any`. */
+export function isBuiltIn(type: Class<unknown>): boolean {
+  return (globalThis as Record<string, unknown>)[type.name] === type;
+}
+
+export function isPlainData(value: unknown): boolean {
+  return isRecord(value) && !isBinary(value);
+}
+
+/** Makes an instance of an object, and instances of an array's objects. */
+export function compileConversion(
+  where: string,
+  type: Class<unknown>,
+  otherFix: string,
+): (value: unknown) => unknown {
+  const transformer = loadTransformer();
+  if (!transformer) {
+    throw new Error(
+      `${where} is a ${type.name}, and making one needs class-transformer. ` +
+        `Install it, or ${otherFix}.`,
+    );
+  }
+  const convert = (value: unknown): unknown => {
+    // A middleware may have made the instance already.
+    if (!isPlainData(value) || value instanceof type) return value;
+    try {
+      return transformer.plainToInstance(type, value);
+    } catch (cause) {
+      if (cause instanceof ControllerError) throw cause;
+      const details = [{ path: [], message: 'The value could not be converted' }];
+      const error = new ControllerError('INVALID_INPUT', 'Invalid input', details);
+      throw Object.assign(error, { cause });
+    }
+  };
+  return (value) => (Array.isArray(value) ? value.map(convert) : convert(value));
+}

@@ -1,0 +1,113 @@
+import type { EmitOptions, Unchecked } from '../../definition/shape';
+import type { Invocation } from './invocation';
+
+// What the decorators note down. Nothing is bound to a server until a class is compiled.
+
+export type Class<T = object> = new (...args: Unchecked[]) => T;
+export type Key = string | symbol;
+
+/** A middleware for calls or for errors. Its `use` takes parameter decorators, as a handler does. */
+export type MiddlewareClass = Class<{ use(...args: Unchecked[]): unknown }>;
+
+export type TriggerKind =
+  | 'message'
+  | 'anyMessage'
+  | 'anyOutgoing'
+  | 'packet'
+  | 'server'
+  | 'created'
+  | 'connected'
+  | 'disconnecting'
+  | 'disconnected';
+
+/** One reason for a method to run. */
+export interface Trigger {
+  kind: TriggerKind;
+  event: string;
+  once?: boolean;
+  /** Whether the server's `validate` option applies. */
+  validate?: boolean;
+}
+
+export type BodyType = Class<unknown> | readonly [Class<unknown>];
+
+export interface Parameter {
+  decorator: string;
+  read(invocation: Invocation): unknown;
+  /** What must be there for it to be read. */
+  needs?: 'socket' | 'user' | 'ack' | 'error';
+  body?: { index: number; type: BodyType | undefined };
+}
+
+export interface EmitRule {
+  event: string | undefined;
+  to: EmitOptions['to'];
+}
+
+export interface MiddlewareMetadata {
+  before?: MiddlewareClass[];
+  after?: MiddlewareClass[];
+  onError?: MiddlewareClass;
+}
+
+export interface MemberMetadata extends MiddlewareMetadata {
+  triggers?: Trigger[];
+  /** With the prototype that declared them, where the compiler left their types. */
+  parameters?: { owner: object; list: (Parameter | undefined)[] };
+  emits?: EmitRule[];
+  failureEvents?: string[];
+  skipEmpty?: boolean;
+  /** For a property: the server, or a namespace. */
+  injected?: 'server' | { namespace: string | undefined };
+}
+
+export interface ClassMetadata extends MiddlewareMetadata {
+  namespace?: string | RegExp;
+  /** The constructor's parameters that take the server. */
+  serverAt?: number[];
+  members: Map<Key, MemberMetadata>;
+}
+
+const metadataByPrototype = new WeakMap<object, ClassMetadata>();
+
+/** The classes that carry `@SocketController` or `@Middleware` themselves. */
+export const marked = { controllers: new Set<Class>(), middlewares: new Set<Class>() };
+
+export function ownMetadata(prototype: object): ClassMetadata {
+  const metadata = metadataByPrototype.get(prototype) ?? { members: new Map() };
+  metadataByPrototype.set(prototype, metadata);
+  return metadata;
+}
+
+export function ownMemberMetadata(prototype: object, key: Key): MemberMetadata {
+  const { members } = ownMetadata(prototype);
+  const metadata = members.get(key) ?? {};
+  members.set(key, metadata);
+  return metadata;
+}
+
+/** Middleware adds up, so that an override cannot drop a base class's check by accident. */
+function inherit<Metadata extends MiddlewareMetadata>(
+  base: Metadata | undefined,
+  own: Metadata,
+): Metadata {
+  const before = [...(base?.before ?? []), ...(own.before ?? [])];
+  const after = [...(own.after ?? []), ...(base?.after ?? [])];
+  return { ...base, ...own, before, after };
+}
+
+/** A class's metadata, laid over those of its ancestors. */
+export function metadataOf(prototype: object | null): ClassMetadata {
+  if (!prototype) return { members: new Map() };
+  const base = metadataOf(Object.getPrototypeOf(prototype) as object | null);
+  const own = metadataByPrototype.get(prototype);
+  if (!own) return base;
+  const { members } = base;
+  for (const [key, metadata] of own.members) members.set(key, inherit(members.get(key), metadata));
+  return { ...inherit(base, own), members };
+}
+
+/** How an error names a member. */
+export function labelOf(prototype: object, key: Key): string {
+  return `${prototype.constructor.name}.${String(key)}`;
+}

@@ -1,0 +1,143 @@
+import type { Server as HttpServer } from 'node:http';
+import { Server, type ServerOptions } from 'socket.io';
+import { anObject, expecting, fields, oneOrMany, verify } from '../../definition/expectations';
+import { listOf, type OneOrMany, type Unchecked } from '../../definition/shape';
+import {
+  aServer,
+  driver,
+  type DriverOptions,
+  patternOf,
+  reporterFor,
+  settingsFrom,
+} from '../../server/front-end';
+import { DefinitionBuilder } from '../compile/definition-builder';
+import { Compiler } from '../compile/compiler';
+import { guardFrom } from '../compile/guards';
+import { anything } from '../emitting/emission';
+import { isClassOrInstance } from './from-class';
+import { expand, type Kind } from './globs';
+import { marked } from '../metadata/records';
+import { type ClassOptions, classOptionChecks } from '../compile/options';
+import type { Provider } from '../instances/provider';
+import { watchForClose } from '../instances/served-instance';
+
+/**
+ * What `useSocketServer` takes: the classes, how they are compiled, and the options of `driver`.
+ *
+ * @example
+ * useSocketServer(io, { controllers: [Chat], validate: true, limits: { callsPerSecond: 50 } });
+ */
+export interface SocketControllerOptions extends ClassOptions, DriverOptions {
+  /** Classes, instances or globs. @defaultValue each loaded one that no server has listed */
+  controllers?: OneOrMany<object | string>;
+  /** The same, for `@Middleware` classes. They run in this order. */
+  middlewares?: OneOrMany<object | string>;
+}
+
+type AnyServer = Server<Unchecked, Unchecked, Unchecked, Unchecked>;
+
+const sources = oneOrMany(
+  expecting(
+    'a class, an instance or a glob',
+    (it) => typeof it === 'string' || isClassOrInstance(it),
+  ),
+);
+
+const optionChecks = {
+  controllers: sources,
+  middlewares: sources,
+  ...classOptionChecks,
+  // `driver` checks its own.
+  ...{ guard: anything, use: anything, onError: anything, limits: anything },
+};
+
+const aPortOrServer = expecting(
+  'a port number or an HTTP server',
+  (value) => Number.isInteger(value) || typeof (value as HttpServer | null)?.listen === 'function',
+);
+
+/** The classes that some server has asked for by name, and that are therefore no default. */
+const listed = new WeakSet<object>();
+
+function sourcesOf(options: SocketControllerOptions, kind: Kind): object[] {
+  const given = options[kind];
+  if (!given) return [...marked[kind]].filter((type) => !listed.has(type));
+  const found = expand(listOf<object | string>(given), kind);
+  for (const source of found)
+    listed.add(typeof source === 'function' ? source : source.constructor);
+  return found;
+}
+
+/** Fixed names come first, as one cannot be set up once a pattern has opened it. */
+function byNamespace(providers: Provider[]): [string | RegExp, Provider[]][] {
+  const groups = new Map<string, [string | RegExp, Provider[]]>();
+  for (const provider of providers) {
+    const { namespace = '/' } = provider.metadata;
+    const [, members = []] = groups.get(String(namespace)) ?? [];
+    groups.set(String(namespace), [namespace, [...members, provider]]);
+  }
+  const rank = ([namespace]: [string | RegExp, unknown]): number => (patternOf(namespace) ? 1 : 0);
+  return [...groups.values()].sort((a, b) => rank(a) - rank(b));
+}
+
+function serve(io: AnyServer, options: SocketControllerOptions): void {
+  const { guard, use, onError, limits } = options;
+  const report = reporterFor(settingsFrom({ guard, use, onError, limits }).onError);
+  const compiler = new Compiler(options);
+  const providers = sourcesOf(options, 'controllers').map((it) => compiler.providerOf(it));
+  // All is compiled before anything is served, so that a mistake leaves the server as it was.
+  const builders = byNamespace(providers).map(
+    ([namespace, members]) => [namespace, new DefinitionBuilder(compiler, members)] as const,
+  );
+  const guards = sourcesOf(options, 'middlewares').map((it) => guardFrom(compiler, it, report));
+  compiler.instantiateFor(io);
+
+  const setupController = driver(io, {
+    guard: [...guards, ...listOf(guard)],
+    use,
+    onError,
+    limits,
+  }) as unknown as (
+    name: string | RegExp,
+    definition: object,
+  ) => { namespace: AnyServer['sockets'] };
+  for (const [namespace, builder] of builders) {
+    builder.attach(setupController(namespace, builder.definition).namespace, report);
+  }
+}
+
+/**
+ * Serves class controllers on a Socket.IO server, and returns the server.
+ *
+ * @example
+ * useSocketServer(new Server(httpServer), { controllers: [Chat], middlewares: [Authenticate] });
+ */
+export function useSocketServer<IO extends AnyServer>(
+  io: IO,
+  options: SocketControllerOptions = {},
+): IO {
+  verify('useSocketServer()', aServer, io, 'io');
+  verify('useSocketServer()', fields(optionChecks), options, 'options');
+  serve(io, options);
+  return io;
+}
+
+/**
+ * Creates a Socket.IO server, serves class controllers on it, and listens on a port or joins an
+ * HTTP server. `server` holds Socket.IO's own options.
+ *
+ * @example
+ * const io = createSocketServer(3000, { controllers: [Chat], server: { path: '/live' } });
+ */
+export function createSocketServer(
+  port: number | HttpServer,
+  options: SocketControllerOptions & { server?: Partial<ServerOptions> } = {},
+): Server {
+  verify('createSocketServer()', aPortOrServer, port, 'port');
+  verify('createSocketServer()', fields({ ...optionChecks, server: anObject }), options, 'options');
+  const io = new Server({ cleanupEmptyChildNamespaces: true, ...options.server });
+  serve(io, options);
+  io.attach(port);
+  watchForClose(io);
+  return io;
+}
