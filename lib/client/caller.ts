@@ -2,135 +2,203 @@ import type { Socket } from 'socket.io-client';
 import { ControllerError } from '../protocol/errors';
 import {
   BATCH_EVENT,
+  type Frame,
   isCallbackFrame,
   isId,
+  isItemsFrame,
   isRecord,
-  type RequestFrame,
+  MAX_CURSOR_LENGTH,
 } from '../protocol/frames';
 import { FunctionExchange } from '../protocol/function-exchange';
-import { emptyWeight } from '../protocol/snapshot';
-import { after, type Timer } from '../protocol/timers';
+import { BYTES_PER_CHARACTER, emptyWeight } from '../protocol/snapshot';
+import { after } from '../protocol/timers';
 import { Channel } from './channel';
+import { ID_BASE } from './copies';
+import { listen, type Stop } from './listening';
+import { type Owner, type Request, stopReasonOf, unsendable } from './request';
+import { SocketStatus } from './status';
 
-export interface CallSettings {
-  timeout: number;
-  batch: boolean;
-  signal?: AbortSignal | undefined;
-}
-
-interface Pending {
-  frame: RequestFrame;
-  batch: boolean;
-  timer: Timer;
-  resolve(value: unknown): void;
-  reject(error: unknown): void;
-  stopListening?(): void;
-}
-
-/** One socket's calls, from the moment they are made until they settle. */
+/** One socket's requests, from the moment they are made until they settle. */
 export class Caller {
-  /** Gets the errors that have no call to reject. */
-  report = (error: unknown): void => console.error('socket.io-driver:', error);
+  readonly status: SocketStatus;
+  #socket: Socket;
   #channel: Channel;
-  #pending = new Map<number, Pending>();
+  #owners: Owner[] = [];
+  #stops: Stop[] = [];
+  #pending = new Map<number, Request>();
+  #lastId = ID_BASE;
   #batch = true;
-  #functions = new FunctionExchange((frame, weight) =>
-    this.#channel.send(frame, weight, this.#batch),
+  #functions = new FunctionExchange(
+    (frame, weight) => this.#channel.send(frame, weight, this.#batch),
+    () => this.nextId(),
   );
 
   constructor(socket: Socket) {
+    this.#socket = socket;
     this.#channel = new Channel(socket);
-    socket.on(BATCH_EVENT, (payload: unknown) => {
-      for (const frame of Array.isArray(payload) ? payload : [payload]) this.#receive(frame);
-    });
-    socket.on('disconnect', (reason) => {
-      const waiting = new Set<number>();
-      for (const [id, { frame }] of this.#pending) {
-        // A call that never left waits for the next connection, if one is coming.
-        if (socket.active && this.#channel.isUnsent(frame)) waiting.add(id);
-        else this.#fail(id, new ControllerError('DISCONNECTED', `Disconnected: ${reason}`));
+    this.status = new SocketStatus(socket);
+  }
+
+  /** Gets the errors that have no call to reject. The newest client's `onError` is the socket's. */
+  readonly report = (error: unknown): void => {
+    const onError = this.#owners.find((owner) => owner.onError)?.onError;
+    if (onError) onError(error);
+    else console.error('socket.io-driver:', error);
+  };
+
+  /** Serves one more client. The socket has our listeners for as long as there is one. */
+  join(owner: Owner): Stop {
+    if (this.#owners.unshift(owner) === 1) this.#stops = this.#attach();
+    return () => {
+      for (const request of this.#pending.values()) {
+        if (request.settings.owner === owner) this.cancel(request, owner.disposal);
       }
-      this.#functions.disconnect(waiting);
-    });
-    socket.on('connect_error', (error: Error & { data?: unknown }) => {
-      if (socket.active) return;
-      const refusal = new ControllerError('DISCONNECTED', `Refused: ${error.message}`, error.data);
-      for (const id of this.#pending.keys()) this.#fail(id, refusal);
+      this.#owners = this.#owners.filter((other) => other !== owner);
+      if (this.#owners.length) return;
+      for (const stop of this.#stops) stop();
+      this.#functions.disconnect();
+    };
+  }
+
+  #attach(): Stop[] {
+    const socket = this.#socket;
+    const failAll = (error: unknown, which: (request: Request) => unknown): void => {
+      for (const request of this.#pending.values()) if (which(request)) this.#fail(request, error);
+    };
+    return [
+      ...this.status.watch({
+        lost: (error) => this.#lost(error),
+        refused: (error) => failAll(error, (request) => !request.isRepeat),
+        ended: (error) => failAll(error, (request) => request.isRepeat),
+      }),
+      ...this.#channel.attach(),
+      listen(socket, BATCH_EVENT, (payload: unknown) => {
+        for (const frame of Array.isArray(payload) ? payload : [payload]) this.#receive(frame);
+      }),
+    ];
+  }
+
+  nextId(): number {
+    return --this.#lastId;
+  }
+
+  /** Sends a request as soon as the socket is connected. Its functions last for `lifetime` ms. */
+  start(request: Request, args: unknown[], lifetime: number): void {
+    const { frame, settings } = request;
+    const { signal, owner } = settings;
+    if (owner.disposal || signal?.aborted) return request.reject(stopReasonOf(settings));
+    this.#pending.set(frame.i, request);
+    this.#batch = settings.batch;
+    this.limit(request);
+    if (signal) {
+      const abort = (): void => this.cancel(request, signal.reason);
+      signal.addEventListener('abort', abort);
+      request.stopListening = () => signal.removeEventListener('abort', abort);
+    }
+    // Functions outlive their call, but not their client.
+    for (let i = 0; i < args.length; i++) {
+      const argument = args[i];
+      if (typeof argument !== 'function') continue;
+      args[i] = (...values: unknown[]): unknown => owner.disposal ?? argument(...values);
+    }
+    try {
+      request.weight = this.#functions.pack(frame, args, lifetime);
+    } catch (error) {
+      return this.#fail(request, unsendable(error));
+    }
+    if (request.receive) request.weight.bytes += MAX_CURSOR_LENGTH * BYTES_PER_CHARACTER;
+    this.#enqueue(request);
+  }
+
+  /** Starts the request's time limit. */
+  limit(request: Request, error?: ControllerError): void {
+    const { timeout } = request.settings;
+    clearTimeout(request.timer);
+    request.timer = after(timeout, () => {
+      const { current, cause } = this.status;
+      let message = `No answer to "${request.frame.e}" in ${timeout} ms`;
+      if (current !== 'connected') message += `. The socket's status is "${current}"`;
+      if (cause) message += `. ${cause.message}`;
+      this.cancel(request, error ?? new ControllerError('TIMEOUT', message, cause?.details));
     });
   }
 
-  call(e: string, args: unknown[], { timeout, batch, signal }: CallSettings): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      if (signal?.aborted) return reject(signal.reason);
-      const id = this.#functions.nextId();
-      const frame: RequestFrame = { i: id, e };
-      const timer = after(timeout, () =>
-        this.#giveUp(id, new ControllerError('TIMEOUT', `No answer to "${e}" in ${timeout} ms`)),
-      );
-      const pending: Pending = { frame, batch, timer, resolve, reject };
-      this.#pending.set(id, pending);
-      this.#batch = batch;
-      if (signal) {
-        const abort = (): void => this.#giveUp(id, signal.reason);
-        signal.addEventListener('abort', abort);
-        pending.stopListening = () => signal.removeEventListener('abort', abort);
-      }
+  #enqueue(request: Request, isAhead?: boolean): void {
+    const send = (): void => {
       try {
-        const weight = this.#functions.pack(frame, args, timeout);
-        this.#channel.whenConnected(frame, () => {
-          try {
-            this.#channel.send(frame, weight, batch);
-          } catch (error) {
-            this.#fail(id, unsendable(error));
-          }
-        });
+        request.prepare?.();
+        this.#channel.send(request.frame, request.weight!, request.settings.batch);
       } catch (error) {
-        this.#fail(id, unsendable(error));
+        this.#fail(request, unsendable(error));
       }
-    });
+    };
+    this.#channel.whenConnected(request.frame, send, isAhead);
+  }
+
+  /** Sends a frame that is of no use on a later connection. */
+  signal(frame: Frame, { settings }: Request): void {
+    this.#channel.send(frame, emptyWeight(), settings.batch);
+  }
+
+  #lost(error: ControllerError): void {
+    const pending = this.#pending;
+    for (const request of [...pending.values()]) {
+      const { frame } = request;
+      if (this.#channel.isUnsent(frame)) {
+        // A call that never left waits for the next connection, if one is coming.
+        if (!this.#socket.active && !request.isRepeat) this.#fail(request, error);
+      } else if (request.survives?.()) {
+        this.#channel.withdraw(frame);
+        request.isRepeat = true;
+        this.#enqueue(request, true);
+      } else this.#fail(request, error);
+    }
+    this.#functions.disconnect(new Set(pending.keys()));
   }
 
   #receive(frame: unknown): void {
-    if (isCallbackFrame(frame)) return this.#functions.receive(frame, (e) => this.report(e));
+    if (isCallbackFrame(frame)) return this.#functions.receive(frame, this.report);
     if (!isRecord(frame) || 'f' in frame || !(isId(frame.r) || frame.x)) {
       return this.report(new ControllerError('INVALID_INPUT', 'The server sent a malformed frame'));
     }
     const id = frame.r as number;
+    const request = this.#pending.get(id);
+    // Socket.IO may hand over the last packets of one connection when the next one opens.
+    if (request?.isRepeat && this.#channel.isUnsent(request.frame)) return;
+    if (isItemsFrame(frame)) return request?.receive?.(frame);
     if (!frame.x) {
       this.#functions.held.unpin(id);
-      return this.#take(id)?.resolve(frame.v);
+      if (request?.receive) this.#functions.held.release(id);
+      return request && this.#take(request).resolve(frame.v);
     }
     const { code, message, details } = frame.x as Record<string, unknown>;
     const text = (value: unknown): string => (typeof value === 'string' ? value : 'INTERNAL');
     const error = new ControllerError(text(code), text(message), details);
-    if (this.#pending.has(id)) this.#fail(id, error);
-    // The server also answers a call that was given up. Anything else refuses a callback or a batch.
-    else if (code !== 'DISCONNECTED') this.report(error);
+    if (request) return void (request.outlasts?.(error) || this.#fail(request, error));
+    // The server also answers a call that was given up, and those of other copies of this package.
+    // Anything else refuses a callback or a batch.
+    const isOurs = !isId(id) || (id < ID_BASE && id >= this.#lastId);
+    if (isOurs && code !== 'DISCONNECTED') this.report(error);
   }
 
-  #take(id: number): Pending | undefined {
-    const pending = this.#pending.get(id);
-    this.#pending.delete(id);
-    clearTimeout(pending?.timer);
-    pending?.stopListening?.();
-    return pending;
+  #take(request: Request): Request {
+    this.#pending.delete(request.frame.i);
+    clearTimeout(request.timer);
+    request.stopListening?.();
+    return request;
   }
 
-  /** Tells whether the call had left. */
-  #fail(id: number, error: unknown): boolean {
-    const pending = this.#take(id);
-    this.#functions.held.release(id);
-    pending?.reject(error);
-    return !!pending && !this.#channel.withdraw(pending.frame);
+  #fail(request: Request, error: unknown): void {
+    this.#functions.held.release(request.frame.i);
+    this.#channel.withdraw(request.frame);
+    this.#take(request).reject(error);
   }
 
-  #giveUp(id: number, error: unknown): void {
-    const batch = this.#pending.get(id)?.batch ?? true;
-    if (this.#fail(id, error)) this.#channel.send({ q: id }, emptyWeight(), batch);
+  /** Fails a request that is still open, and tells the server if it has left. */
+  cancel(request: Request, error?: unknown): void {
+    const { frame } = request;
+    if (!this.#pending.has(frame.i)) return;
+    if (!this.#channel.withdraw(frame)) this.signal({ q: frame.i }, request);
+    this.#fail(request, error);
   }
-}
-
-function unsendable(error: unknown): ControllerError {
-  if (error instanceof ControllerError) return error;
-  return new ControllerError('INVALID_INPUT', `Cannot send: ${(error as Error | null)?.message}`);
 }

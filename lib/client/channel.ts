@@ -3,9 +3,14 @@ import { ControllerError } from '../protocol/errors';
 import { BATCH_EVENT, type Frame } from '../protocol/frames';
 import { type Lane, Outbox, type Weight } from '../protocol/outbox';
 import { checkAttachments, isBinary, sizeOfBinary } from '../protocol/snapshot';
+import { outboxes } from './copies';
+import { listen, listenTo, type Stop } from './listening';
 import {
+  carriesBlobs,
+  checkSocket,
   encodeEvent,
   envelopeBytesOf,
+  isConnected,
   maxAttachmentsOf,
   maxPayloadOf,
   writeEvent,
@@ -18,9 +23,7 @@ interface Unsent {
   send(): void;
 }
 
-const outboxes = new WeakMap<Manager, Outbox>();
-
-/** One for all of a connection's namespaces, emptied ahead of any other packet to keep the order. */
+/** It is emptied ahead of any other packet to keep the order. */
 function outboxOf(manager: Manager): Outbox {
   let outbox = outboxes.get(manager);
   if (!outbox) {
@@ -39,27 +42,41 @@ export class Channel implements Lane {
   #socket: Socket;
   #outbox: Outbox;
   #unsent = new Map<Frame, Unsent>();
+  #isInOrder = true;
 
   constructor(socket: Socket) {
+    checkSocket(socket);
     this.#socket = socket;
     this.#outbox = outboxOf(socket.io);
+  }
+
+  attach(): Stop[] {
+    const socket = this.#socket;
     // On connecting, Socket.IO announces each buffered emit just before it sends it.
     let replayed = 0;
-    socket.onAnyOutgoing(() => this.#sendUnsent(socket.sendBuffer.length ? replayed++ : Infinity));
-    socket.on('connect', () => {
-      replayed = 0;
-      this.#sendUnsent(Infinity);
-    });
+    return [
+      listenTo(socket, 'AnyOutgoing', () =>
+        this.#sendUnsent(socket.sendBuffer.length ? replayed++ : Infinity),
+      ),
+      listen(socket, 'connect', () => {
+        replayed = 0;
+        this.#sendUnsent(Infinity);
+      }),
+    ];
   }
 
   get maxBytes(): number {
     return maxPayloadOf(this.#socket) - envelopeBytesOf(this.#socket);
   }
 
-  /** Runs `send` now or, if the socket is not connected, in its place once it is. */
-  whenConnected(frame: Frame, send: () => void): void {
-    const { connected, sendBuffer } = this.#socket;
-    if (!connected) return void this.#unsent.set(frame, { position: sendBuffer.length, send });
+  /** Runs `send` now or, if the socket is not connected, once it is: in its place, or ahead of all. */
+  whenConnected(frame: Frame, send: () => void, isAhead?: boolean): void {
+    if (!isConnected(this.#socket)) {
+      const position = isAhead ? -1 : this.#socket.sendBuffer.length;
+      this.#unsent.set(frame, { position, send });
+      this.#isInOrder &&= !isAhead;
+      return;
+    }
     // A `connect` listener that was added before ours is making this call.
     this.#sendUnsent(Infinity);
     send();
@@ -67,6 +84,11 @@ export class Channel implements Lane {
 
   #sendUnsent(upTo: number): void {
     if (!this.#unsent.size) return;
+    if (!this.#isInOrder) {
+      // A repeat goes before the calls that were made while the connection was ending.
+      this.#unsent = new Map([...this.#unsent].sort((a, b) => a[1].position - b[1].position));
+      this.#isInOrder = true;
+    }
     for (const [frame, { position, send }] of this.#unsent) {
       if (position > upTo || !this.#socket.connected) return;
       this.#unsent.delete(frame);
@@ -76,6 +98,7 @@ export class Channel implements Lane {
 
   /** Throws `LIMIT_EXCEEDED` for a frame that would make the server close the connection. */
   send(frame: Frame, weight: Weight, batch: boolean): void {
+    if (weight.hasBlob && carriesBlobs(this.#socket)) weight.hasBlob = false;
     checkAttachments(weight, maxAttachmentsOf(this.#socket));
     if (weight.bytes > this.maxBytes) this.#checkExactSize(frame);
     if (batch) this.#outbox.push(this, frame, weight);

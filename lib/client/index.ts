@@ -1,3 +1,6 @@
 export { ControllerError } from '../protocol/errors';
-export { type CallOptions, type Client, type ClientOptions, createClient } from './create-client';
+export type { Cursor } from '../protocol/frames';
+export type { CallOptions, Client, ClientOptions } from './client-types';
+export { createClient } from './create-client';
+export type { ClientStatus } from './status';
 export type { Wire } from './wire-types';

@@ -3,6 +3,7 @@ import type { AnyFunction } from '../definition/shape';
 import { failureOf } from '../protocol/errors';
 import { BATCH_EVENT } from '../protocol/frames';
 import { attempt, isThenable } from '../protocol/thenable';
+import { listen, listenTo, type Stop } from './listening';
 
 type Methods = Record<string, AnyFunction | undefined>;
 
@@ -30,13 +31,16 @@ export class LocalController {
     this.#report = report;
   }
 
-  listen(socket: Socket): void {
-    socket.onAny((event: unknown, ...args: unknown[]) => {
-      if (event !== BATCH_EVENT) this.#handle(String(event), args, true);
-    });
-    for (const event of ['connect', 'connect_error', 'disconnect']) {
-      socket.on(event, (...args: unknown[]) => this.#handle(event, args, false));
-    }
+  attach(socket: Socket): Stop[] {
+    return [
+      listenTo(socket, 'Any', (event: unknown, ...args: unknown[]) => {
+        if (event !== BATCH_EVENT) this.#handle(String(event), args, true);
+      }),
+      ...['connect', 'connect_error', 'disconnect'].map((event) =>
+        listen(socket, event, (...args: unknown[]) => this.#handle(event, args, false)),
+      ),
+      () => void (this.#waiting = []),
+    ];
   }
 
   #handle(event: string, args: unknown[], isRemote: boolean): void {

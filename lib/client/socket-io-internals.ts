@@ -8,14 +8,31 @@ interface SocketInternals {
   nsp: string;
   io: {
     encoder: { encode(packet: { type: number; nsp: string; data: unknown[] }): unknown[] };
-    decoder: { opts?: { maxAttachments?: number } };
-    engine?: { _maxPayload?: number; maxPayload?: number };
+    decoder?: { opts?: { maxAttachments?: number } };
+    engine?: { _maxPayload?: number; maxPayload?: number; _hasPingExpired?(): boolean };
   };
 }
 
 const EVENT_PACKET = 2;
 
 const ofSocket = (socket: Socket): SocketInternals => socket as unknown as SocketInternals;
+
+/** The members that have no fallback. Without any of the others, a check is less exact or is off. */
+export function checkSocket(socket: Socket): void {
+  const { packet, nsp, io } = ofSocket(socket) as Partial<SocketInternals>;
+  if (packet && nsp && io?.encoder) return;
+  throw new TypeError('Unsupported socket.io-client: it lacks `packet`, `nsp` or `io.encoder`');
+}
+
+/** Asks what `socket.emit` asks: after a sleep, `connected` stays true until a late timer has run. */
+export function isConnected(socket: Socket): boolean {
+  return socket.connected && !ofSocket(socket).io.engine?._hasPingExpired?.();
+}
+
+/** Only a browser's engine reads a `Blob`, and only one that the parser leaves as its own message. */
+export function carriesBlobs(socket: Socket): boolean {
+  return typeof FileReader === 'function' && encodeEvent(socket, ['', new Blob()]).length > 1;
+}
 
 /** `socket.emit` may buffer a packet or, with `retries`, send it again: a call could run twice. */
 export function writeEvent(socket: Socket, data: unknown[]): void {
@@ -41,5 +58,5 @@ export function envelopeBytesOf(socket: Socket): number {
 
 /** How many attachments the parser takes. The server's parser is taken to be the same. */
 export function maxAttachmentsOf(socket: Socket): number {
-  return ofSocket(socket).io.decoder.opts?.maxAttachments ?? Infinity;
+  return ofSocket(socket).io.decoder?.opts?.maxAttachments ?? Infinity;
 }

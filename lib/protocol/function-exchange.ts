@@ -17,15 +17,13 @@ export class FunctionExchange {
   readonly held = new CallbackTable();
   #send: (frame: Frame, weight: Weight) => void;
   #lastId = 0;
+  #nextId: () => number;
   /** The peer numbers its frames anew on each connection, so an older stub must stay silent. */
   #connection = 0;
 
-  constructor(send: (frame: Frame, weight: Weight) => void) {
+  constructor(send: (frame: Frame, weight: Weight) => void, nextId = () => ++this.#lastId) {
     this.#send = send;
-  }
-
-  nextId(): number {
-    return ++this.#lastId;
+    this.#nextId = nextId;
   }
 
   /** Fills a frame with a copy of `args`, and holds their functions for `lifetime` ms. */
@@ -53,7 +51,7 @@ export class FunctionExchange {
     const connection = this.#connection;
     return unpackArguments(frame, (f) => (...args) => {
       if (connection !== this.#connection || Date.now() > deadline) return;
-      const reply: CallbackFrame = { i: this.nextId(), r, f };
+      const reply: CallbackFrame = { i: this.#nextId(), r, f };
       try {
         this.#send(reply, this.pack(reply, args, lifetime));
       } catch (error) {

@@ -10,6 +10,8 @@ export interface Weight {
   attachments: number;
   /** It is safe in a packet of its own, but not beside another frame's attachments. */
   alone: boolean;
+  /** It holds a `Blob`, which only a browser can send, and only with the default parser. */
+  hasBlob?: boolean;
 }
 
 /** Where batches go. A connection has one lane for each of its namespaces. */

@@ -29,9 +29,13 @@ export function sizeOfBinary(value: ArrayBuffer | ArrayBufferView | Blob): numbe
 function copyBinary(value: ArrayBuffer | ArrayBufferView | Blob): unknown {
   // A Blob cannot change.
   if (!ArrayBuffer.isView(value)) return 'size' in value ? value : value.slice(0);
-  // A Buffer's own `slice` shares its memory.
-  if ('length' in value) return Uint8Array.prototype.slice.call(value);
-  return value.buffer.slice(value.byteOffset, value.byteOffset + value.byteLength);
+  // Node's Buffer, whose own `slice` shares its memory. A browser's imitation has `_isBuffer`.
+  if ('readUInt8' in value && !('_isBuffer' in value))
+    return Uint8Array.prototype.slice.call(value);
+  // The msgpack parser takes any other view for an object in a browser, and for a list in Node.
+  const copy = new ArrayBuffer(value.byteLength);
+  new Uint8Array(copy).set(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+  return copy;
 }
 
 export function emptyWeight(): Weight {
@@ -39,7 +43,9 @@ export function emptyWeight(): Weight {
 }
 
 /** Refuses a frame that would close the connection even in a packet of its own. */
-export function checkAttachments({ attachments, alone }: Weight, max: number): void {
+export function checkAttachments({ attachments, alone, hasBlob }: Weight, max: number): void {
+  if (hasBlob)
+    throw new TypeError('A Blob cannot be sent from here: use `await blob.arrayBuffer()`');
   // A parser that has no such limit has no placeholders either.
   if (attachments > max || (attachments && alone && max < Infinity)) {
     const message = `More than ${max} binary attachments, or one in a value that Socket.IO refuses`;
@@ -84,6 +90,7 @@ function snapshotObject(value: object, weight: Weight, depth: number, converted:
   }
   if (value.constructor !== Object && isBinary(value)) {
     weight.attachments++;
+    if ('size' in value) weight.hasBlob = true;
     // Long-polling sends it as base64, and a placeholder stands for it in the text.
     weight.bytes += sizeOfBinary(value) * 2 + BYTES_PER_SCALAR;
     return copyBinary(value);

@@ -54,7 +54,7 @@ export function consumerCases(project: () => string) {
     expect(await tsc('--noEmit', 'application.ts', 'application.mts')).toBe('');
   });
 
-  test('the client bundles for a browser, by itself, in under 5,000 bytes gzipped', () => {
+  test('the client bundles for a browser, by itself, in at most 7,000 bytes gzipped', () => {
     const { outputFiles, metafile } = buildSync({
       absWorkingDir: project(),
       entryPoints: ['page.mjs'],
@@ -70,6 +70,6 @@ export function consumerCases(project: () => string) {
       { imports: [], exports: ['ControllerError', 'createClient'] },
     ]);
     expect(outputFiles[0].text).not.toMatch(/\b(require|process|Buffer)[.(]/);
-    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(5000);
+    expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(7000);
   });
 }

@@ -1,0 +1,15 @@
+import { isCursor, isRecord, isWindow, MAX_CURSOR_LENGTH, MAX_WINDOW } from '../protocol/frames';
+
+/** Throws a `TypeError` that names the key which is unknown, or whose value is wrong. */
+export function checkOptions(options: unknown, known: string[]): void {
+  if (!isRecord(options)) throw new TypeError(`Expected an object with ${known.join(', ')}`);
+  const expect = (key: string, isValid: (value: unknown) => boolean, what: string): void => {
+    if (options[key] === undefined || isValid(options[key])) return;
+    throw new TypeError(`"${key}" must be ${what}`);
+  };
+  const unknown = Object.keys(options).find((key) => !known.includes(key));
+  if (unknown) throw new TypeError(`"${unknown}" is not a known key. Known: ${known.join(', ')}`);
+  expect('timeout', (it) => typeof it === 'number' && it > 0, 'a number above 0');
+  expect('window', isWindow, `an integer from 1 to ${MAX_WINDOW}`);
+  expect('cursor', isCursor, `a number, or a string of at most ${MAX_CURSOR_LENGTH} characters`);
+}
