@@ -1,5 +1,12 @@
 import type { Socket } from 'socket.io';
-import { aFunction, expecting, fields, oneOrMany, verify } from '../../definition/expectations';
+import {
+  aBoolean,
+  aFunction,
+  expecting,
+  fields,
+  oneOrMany,
+  verify,
+} from '../../definition/expectations';
 import {
   type AnyFunction,
   type ErrorHandler,
@@ -45,6 +52,12 @@ export interface DriverOptions<Guard = OneOrMany<(socket: Socket) => unknown>> {
   /** Gets the errors of definitions that have no `onError`. */
   onError?: OneOrMany<ErrorHandler>;
   limits?: Partial<Limits>;
+  /**
+   * Writes the packets that a busy connection gets in one turn of the event loop together.
+   * `false` turns that off for the whole server, for connections that open from then on.
+   * @defaultValue true
+   */
+  gatherWrites?: boolean;
 }
 
 export interface Settings {
@@ -52,6 +65,7 @@ export interface Settings {
   use: readonly Middleware[];
   onError: readonly AnyFunction[];
   limits: Limits;
+  gatherWrites: boolean;
 }
 
 const MiB = 1024 * 1024;
@@ -79,6 +93,7 @@ const driverOptions = fields({
   use: oneOrMany(aFunction),
   onError: oneOrMany(aFunction),
   limits: fields(limitsFrom(() => aLimit)),
+  gatherWrites: aBoolean,
 });
 
 export function settingsFrom(options: DriverOptions): Settings {
@@ -88,6 +103,7 @@ export function settingsFrom(options: DriverOptions): Settings {
     use: listOf(options.use),
     onError: listOf(options.onError),
     limits: limitsFrom((name) => options.limits?.[name] ?? DEFAULT_LIMITS[name]),
+    gatherWrites: options.gatherWrites ?? true,
   };
 }
 

@@ -34,7 +34,8 @@ export class Registry implements Directory {
     this.#adapterFailures.contain(io.sockets);
   }
 
-  addDriver({ guards, onError, limits }: Settings): void {
+  addDriver({ guards, onError, limits, gatherWrites }: Settings): void {
+    if (!gatherWrites) this.state.gatherWrites = false;
     if (onError.length) this.#adapterFailures.report = reporterFor(onError);
     if (!guards.length) return;
     this.state.guards.push(...hooksOf(guards, reporterFor(onError)));
