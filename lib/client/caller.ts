@@ -16,13 +16,17 @@ import { Channel } from './channel';
 import { ID_BASE } from './copies';
 import { listen, type Stop } from './listening';
 import { type Owner, type Request, stopReasonOf, unsendable } from './request';
+import { SendQueue } from './send-queue';
 import { SocketStatus } from './status';
+import { Tickets } from './tickets';
 
 /** One socket's requests, from the moment they are made until they settle. */
 export class Caller {
   readonly status: SocketStatus;
   #socket: Socket;
   #channel: Channel;
+  #queue: SendQueue;
+  #tickets: Tickets;
   #owners: Owner[] = [];
   #stops: Stop[] = [];
   #pending = new Map<number, Request>();
@@ -36,6 +40,16 @@ export class Caller {
   constructor(socket: Socket) {
     this.#socket = socket;
     this.#channel = new Channel(socket);
+    this.#tickets = new Tickets(socket, (h) => {
+      const i = this.nextId();
+      this.signal({ i, h });
+      return i;
+    });
+    this.#queue = new SendQueue(
+      socket,
+      (request) => !request.isRetried || this.#tickets.isAnswered(),
+      (request) => this.#send(request),
+    );
     this.status = new SocketStatus(socket);
   }
 
@@ -56,7 +70,7 @@ export class Caller {
       this.#owners = this.#owners.filter((other) => other !== owner);
       if (this.#owners.length) return;
       for (const stop of this.#stops) stop();
-      this.#functions.disconnect();
+      this.#disconnect();
     };
   }
 
@@ -71,7 +85,7 @@ export class Caller {
         refused: (error) => failAll(error, (request) => !request.isRepeat),
         ended: (error) => failAll(error, (request) => request.isRepeat),
       }),
-      ...this.#channel.attach(),
+      ...this.#queue.attach(),
       listen(socket, BATCH_EVENT, (payload: unknown) => {
         for (const frame of Array.isArray(payload) ? payload : [payload]) this.#receive(frame);
       }),
@@ -107,7 +121,8 @@ export class Caller {
       return this.#fail(request, unsendable(error));
     }
     if (request.receive) request.weight.bytes += MAX_CURSOR_LENGTH * BYTES_PER_CHARACTER;
-    this.#enqueue(request);
+    else request.isRetried = settings.retry && !frame.c;
+    this.#queue.add(request);
   }
 
   /** Starts the request's time limit. */
@@ -123,49 +138,54 @@ export class Caller {
     });
   }
 
-  #enqueue(request: Request, isAhead?: boolean): void {
-    const send = (): void => {
-      try {
-        request.prepare?.();
-        this.#channel.send(request.frame, request.weight!, request.settings.batch);
-      } catch (error) {
-        this.#fail(request, unsendable(error));
-      }
-    };
-    this.#channel.whenConnected(request.frame, send, isAhead);
+  #send(request: Request): void {
+    try {
+      if (request.isRetried) this.#tickets.stamp(request);
+      request.prepare?.();
+      this.#channel.send(request.frame, request.weight!, request.settings.batch);
+    } catch (error) {
+      this.#fail(request, unsendable(error));
+    }
   }
 
   /** Sends a frame that is of no use on a later connection. */
-  signal(frame: Frame, { settings }: Request): void {
-    this.#channel.send(frame, emptyWeight(), settings.batch);
+  signal(frame: Frame): void {
+    this.#channel.send(frame, emptyWeight(), this.#batch);
   }
 
   #lost(error: ControllerError): void {
-    const pending = this.#pending;
-    for (const request of [...pending.values()]) {
-      const { frame } = request;
-      if (this.#channel.isUnsent(frame)) {
+    for (const request of this.#pending.values()) {
+      if (this.#queue.unsent.has(request)) {
         // A call that never left waits for the next connection, if one is coming.
         if (!this.#socket.active && !request.isRepeat) this.#fail(request, error);
-      } else if (request.survives?.()) {
-        this.#channel.withdraw(frame);
-        request.isRepeat = true;
-        this.#enqueue(request, true);
-      } else this.#fail(request, error);
+        continue;
+      }
+      this.#channel.withdraw(request.frame);
+      if (request.survives?.() ?? request.frame.k) request.isRepeat = true;
+      else this.#fail(request, error);
     }
-    this.#functions.disconnect(new Set(pending.keys()));
+    this.#queue.refill(this.#pending.values());
+    this.#disconnect();
+  }
+
+  #disconnect(): void {
+    this.#tickets.disconnect();
+    this.#functions.disconnect(this.#pending);
   }
 
   #receive(frame: unknown): void {
     if (isCallbackFrame(frame)) return this.#functions.receive(frame, this.report);
-    if (!isRecord(frame) || 'f' in frame || !(isId(frame.r) || frame.x)) {
+    if (!isRecord(frame) || 'f' in frame || !(isId(frame.r) || frame.x || frame.k)) {
       return this.report(new ControllerError('INVALID_INPUT', 'The server sent a malformed frame'));
     }
     const id = frame.r as number;
     const request = this.#pending.get(id);
     // Socket.IO may hand over the last packets of one connection when the next one opens.
-    if (request?.isRepeat && this.#channel.isUnsent(request.frame)) return;
+    if (request && this.#queue.unsent.has(request)) return;
     if (isItemsFrame(frame)) return request?.receive?.(frame);
+    // With a call's id, a ticket says that the call's own was out of date, and that it did not run.
+    if (this.#tickets.receive(frame)) return request ? this.#send(request) : this.#queue.flush();
+    if (request?.isRetried) this.#tickets.finish(request);
     if (!frame.x) {
       this.#functions.held.unpin(id);
       if (request?.receive) this.#functions.held.release(id);
@@ -190,7 +210,7 @@ export class Caller {
 
   #fail(request: Request, error: unknown): void {
     this.#functions.held.release(request.frame.i);
-    this.#channel.withdraw(request.frame);
+    this.#queue.unsent.delete(request);
     this.#take(request).reject(error);
   }
 
@@ -198,7 +218,8 @@ export class Caller {
   cancel(request: Request, error?: unknown): void {
     const { frame } = request;
     if (!this.#pending.has(frame.i)) return;
-    if (!this.#channel.withdraw(frame)) this.signal({ q: frame.i }, request);
+    const hasLeft = !this.#queue.unsent.has(request) && !this.#channel.withdraw(frame);
+    if (hasLeft) this.signal({ q: frame.i });
     this.#fail(request, error);
   }
 }

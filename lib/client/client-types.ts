@@ -46,6 +46,8 @@ export interface CallOptions {
   timeout?: number;
   /** Rejects the call with the signal's reason, and aborts `call.signal` on the server. */
   signal?: AbortSignal | undefined;
+  /** Sends a call again if the connection ends before its answer. With the server's `receipts`, it runs once. @defaultValue false */
+  retry?: boolean;
   /** How many items of a stream may be unread before its producer is paused. @defaultValue 256 */
   window?: number;
   /** Starts a resumable stream after the item that has this cursor. */
@@ -58,7 +60,10 @@ export interface CallOptions {
  * @example
  * createClient<typeof chat>(socket, { timeout: 5000, controller: { methods: { said: render } } });
  */
-export interface ClientOptions<Controller = unknown> extends Pick<CallOptions, 'timeout'> {
+export interface ClientOptions<Controller = unknown> extends Pick<
+  CallOptions,
+  'timeout' | 'retry'
+> {
   /** Whether the calls of one tick, and their answers, share a packet. @defaultValue true */
   batch?: boolean;
   /** Handles the server's events. `this` is the client. */

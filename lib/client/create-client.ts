@@ -5,6 +5,7 @@ import { attempt } from '../protocol/thenable';
 import { call } from './call';
 import { Caller } from './caller';
 import type { CallOptions, Client, ClientOptions } from './client-types';
+import { getOrMake } from './copies';
 import { disposals, onDispose } from './disposal';
 import type { Stop } from './listening';
 import { LocalController, type LocalDefinition } from './local-controller';
@@ -42,13 +43,12 @@ export function createClient<Controller = unknown>(
   options: ClientOptions<Controller> = {},
 ): Client<Controller> {
   if (!socket?.io) throw new TypeError('createClient() takes a socket of socket.io-client');
-  checkOptions(options, ['timeout', 'batch', 'controller', 'onError']);
-  const { timeout = 30_000, batch = true, controller, onError } = options;
+  checkOptions(options, ['timeout', 'batch', 'retry', 'controller', 'onError']);
+  const { timeout = 30_000, batch = true, retry, controller, onError } = options;
   if (controller) checkOptions(controller, ['methods', 'contexts']);
-  const caller = callers.get(socket) ?? new Caller(socket);
-  callers.set(socket, caller);
+  const caller = getOrMake(callers, socket, () => new Caller(socket));
   const owner: Owner = { onError };
-  const settings: CallSettings = { owner, timeout, batch };
+  const settings: CallSettings = { owner, timeout, batch, retry };
   const listeners = ownListeners(socket);
   const stops = new Set<Stop>([caller.join(owner), listeners.clear]);
 
@@ -60,8 +60,13 @@ export function createClient<Controller = unknown>(
     socket,
     ...remoteFor(caller, settings),
     with(own: CallOptions) {
-      checkOptions(own, ['timeout', 'signal', 'window', 'cursor']);
-      return remoteFor(caller, { ...settings, ...own, timeout: own.timeout ?? timeout });
+      checkOptions(own, ['timeout', 'signal', 'retry', 'window', 'cursor']);
+      return remoteFor(caller, {
+        ...settings,
+        ...own,
+        timeout: own.timeout ?? timeout,
+        retry: own.retry ?? retry,
+      });
     },
     on: listening('on'),
     once: listening('once'),

@@ -14,6 +14,7 @@ export interface CallSettings {
   owner: Owner;
   timeout: number;
   batch: boolean;
+  retry?: boolean;
   signal?: AbortSignal;
   window?: number;
   cursor?: Cursor;
@@ -37,6 +38,8 @@ export interface Request {
   // The rest is set by the `Caller`.
   weight?: Weight;
   timer?: Timer;
+  /** Whether it is a call that the server is to keep a receipt of. */
+  isRetried?: boolean;
   /** Whether it was sent on an earlier connection. */
   isRepeat?: boolean;
   stopListening?(): void;

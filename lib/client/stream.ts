@@ -100,7 +100,7 @@ export function stream(
           drop(stopReasonOf(settings));
         }
         if (state === 'open' && asked * 2 <= window) {
-          caller.signal({ n: frame.i, w: window - asked }, request);
+          caller.signal({ n: frame.i, w: window - asked });
           asked = window;
         }
         if (!unread.length) [arrived, unread] = [unread, arrived.reverse()];

@@ -80,7 +80,7 @@ export class CallbackTable {
     this.#spare.delete(id);
   }
 
-  clear(except?: ReadonlySet<number>): void {
+  clear(except?: Pick<ReadonlySet<number>, 'has'>): void {
     for (const id of this.#held.keys()) if (!except?.has(id)) this.release(id);
   }
 }

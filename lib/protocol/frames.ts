@@ -39,8 +39,19 @@ export interface RequestFrame extends PackedArguments {
   /**
    * The cursor to resume after. Check it with `isCursor`. `null` repeats an opening that gave no
    * item: it starts from the beginning, but only a resumable method may run.
+   * Without `w`, it is the ticket of a call that may be repeated.
    */
   k?: Cursor | null;
+  /** Marks the repeat of a call that has a ticket. */
+  p?: 1;
+  /** The ids of finished calls, whose receipts may be dropped. */
+  d?: number[];
+}
+
+/** Asks for a ticket, and names the key `h` under which this socket's receipts are kept. */
+export interface HelloFrame {
+  i: number;
+  h: string;
 }
 
 /** Calls the function that the peer sent at position `f` of its frame `r`. */
@@ -77,7 +88,7 @@ export interface CreditFrame {
 }
 
 export type Frame =
-  RequestFrame | CallbackFrame | ResultFrame | CancelFrame | ItemsFrame | CreditFrame;
+  RequestFrame | CallbackFrame | ResultFrame | CancelFrame | ItemsFrame | CreditFrame | HelloFrame;
 
 export type Callback = (...args: unknown[]) => unknown;
 

@@ -68,7 +68,7 @@ export class FunctionExchange {
   }
 
   /** Lets go of every function, but those of the frames that are still to be sent. */
-  disconnect(unsent?: ReadonlySet<number>): void {
+  disconnect(unsent?: Pick<ReadonlySet<number>, 'has'>): void {
     this.#connection++;
     this.held.clear(unsent);
   }
