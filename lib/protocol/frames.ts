@@ -13,7 +13,7 @@ export const MAX_WINDOW = 1_000_000;
 export const MAX_CURSOR_LENGTH = 1024;
 
 /**
- * A place in a resumable stream: a finite number, or a string of at most 1,024 characters.
+ * A place in a resumable stream: a number from 0 to 2^53 - 1, or a string of at most 1,024 characters.
  *
  * @example
  * const cursor: Cursor = lastMessage.id;
@@ -122,7 +122,8 @@ export function isWindow(value: unknown): value is number {
 }
 
 export function isCursor(value: unknown): value is Cursor {
-  return typeof value === 'string' ? value.length <= MAX_CURSOR_LENGTH : Number.isFinite(value);
+  if (typeof value === 'string') return value.length <= MAX_CURSOR_LENGTH;
+  return typeof value === 'number' && value >= 0 && value <= Number.MAX_SAFE_INTEGER;
 }
 
 /** Positions are checked against the lists' lengths, so no number in a frame sizes anything. */

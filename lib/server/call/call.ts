@@ -1,14 +1,26 @@
-import type { AnyFunction } from '../../definition/shape';
-import type { Failure } from '../../protocol/errors';
+import type { AnyFunction, Cursor } from '../../definition/shape';
+import { type Failure, failureOf } from '../../protocol/errors';
+import { attempt } from '../../protocol/thenable';
 import type { Method, Route } from '../program/program';
 import { callChannels, type CallMessage } from '../support/diagnostics';
-import { Refusal, sendFailure } from '../support/failures';
+import { disconnected, Refusal, sendFailure } from '../support/failures';
 import type { Report } from '../support/reporting';
 import type { Caller } from './caller';
+import { CallView } from './current-call';
 import { emitResult } from './emit-result';
-import { checkBacklog } from './limits';
+import { checkBacklog, checkStreams } from './limits';
 import { AckReply, NO_REPLY, type Reply } from './reply';
 import type { OpenCall } from './socket-calls';
+import {
+  closeSource,
+  isBeingRead,
+  isPrematureClose,
+  isStream,
+  prepareForMiddleware,
+  type Source,
+} from './stream/producer';
+import { checkNotObservable, notAStream, onlyAStream } from './stream/refusals';
+import { Stream } from './stream/stream';
 
 /**
  * A call only moves down this list, and `fail` ends it from anywhere.
@@ -17,14 +29,17 @@ import type { OpenCall } from './socket-calls';
  *     admitted    counted as pending; it may wait for `connected` or a context switch
  *     running     its middleware or method has been entered
  *     returned    those have returned; a method that declares a callback may still answer
+ *     streaming   what they returned is a stream, whose producer has not finished
  *     ended       it holds nothing any more
  *
  * Apart from these, it is answered at most once and aborted at most once, in any state.
  */
-type State = 'received' | 'admitted' | 'running' | 'returned' | 'ended';
+type State = 'received' | 'admitted' | 'running' | 'returned' | 'streaming' | 'ended';
 
 /** Ends a call whose method has let go of its callback without ever calling it. */
 const unanswered = new FinalizationRegistry<Call>((call) => call.end());
+
+const streamEnded = (): Refusal => disconnected('The stream has ended');
 
 /** One incoming event, from its arrival to its answer. Only this file changes its state. */
 export class Call implements OpenCall {
@@ -47,6 +62,10 @@ export class Call implements OpenCall {
   #abort: AbortController | undefined;
   #abortReason: Refusal | undefined;
   #trace: CallMessage | undefined;
+  #view: CallView | undefined;
+  #stream: Stream | undefined;
+  /** Streams that middleware was given. It may drop or wrap them, so they are closed from here. */
+  #sources: Set<Source> | undefined;
 
   constructor(
     readonly caller: Caller,
@@ -73,7 +92,7 @@ export class Call implements OpenCall {
   }
 
   get hasReturned(): boolean {
-    return this.#state === 'returned' || this.#state === 'ended';
+    return !this.#isBeforeStart && this.#state !== 'running';
   }
 
   get hasEnded(): boolean {
@@ -95,6 +114,15 @@ export class Call implements OpenCall {
     return this.#abort.signal;
   }
 
+  get cursor(): Cursor | undefined {
+    return this.#reply.items?.after ?? undefined;
+  }
+
+  /** What the innermost middleware was given, and so what `currentCall()` gives. */
+  get view(): CallView {
+    return this.#view ?? this.renewView();
+  }
+
   get #isBeforeStart(): boolean {
     return this.#state === 'received' || this.#state === 'admitted';
   }
@@ -109,6 +137,10 @@ export class Call implements OpenCall {
       this.#reply = typeof last === 'function' ? new AckReply(last as AnyFunction) : NO_REPLY;
     }
     this.args = packet.slice(1, this.#reply.kind === 'ack' ? -1 : undefined);
+  }
+
+  renewView(): CallView {
+    return (this.#view = new CallView(this));
   }
 
   noteOwnListener(): void {
@@ -173,13 +205,13 @@ export class Call implements OpenCall {
       } catch (error) {
         this.answerFailure(error);
       }
-      if (this.hasReturned) this.end();
+      if (this.#state === 'returned') this.end();
     };
     this.#callback = isDeclared ? callback : 'undeclared';
     return callback;
   }
 
-  /** running -> returned, and on to ended unless the method is yet to use its callback. */
+  /** running -> returned, and on to ended unless the method streams or is yet to use its callback. */
   succeed(value: unknown): void {
     const callback = this.#callback;
     const method = this.#method;
@@ -187,6 +219,9 @@ export class Call implements OpenCall {
     this.#callback = undefined;
     const isLeftToListener = this.#hasOwnListener && !method && this.#reply.kind !== 'frame';
     try {
+      if (isStream(value)) return this.#openStream(value);
+      checkNotObservable(value, this.#event);
+      if (this.#reply.items) throw notAStream(this.#event);
       if (method?.emit) emitResult(this.caller.socket, method.emit, value);
       if (value !== undefined) this.#answer([value]);
       else if (typeof callback === 'function') return this.#awaitCallback(callback);
@@ -199,7 +234,29 @@ export class Call implements OpenCall {
 
   fail(error: unknown, isReported = true): void {
     this.answerFailure(error, isReported);
-    this.end();
+    if (this.#sources) this.#stopStreams(streamEnded());
+    if (this.#state !== 'streaming') this.end();
+  }
+
+  failStream(error: unknown): void {
+    if (!this.#abortReason) this.answerFailure(error);
+    else if (!isPrematureClose(error)) this.reportError(error);
+  }
+
+  /** Middleware is about to get this stream. */
+  holdSource(source: Source): void {
+    if (this.#sources?.has(source)) return;
+    if (this.hasEnded || this.#abortReason) return this.closeSource(source);
+    prepareForMiddleware(source, this);
+    (this.#sources ??= new Set()).add(source);
+  }
+
+  closeSource(source: Source): void {
+    this.#sources?.delete(source);
+    attempt(
+      () => closeSource(source),
+      (error) => this.reportError(error),
+    );
   }
 
   /** Tells `onError` and the caller of a failure. The method may still be running. */
@@ -207,13 +264,16 @@ export class Call implements OpenCall {
     if (this.#isBeforeStart && this.#beginTrace()) callChannels.start.publish(this.#trace);
     if (this.#state !== 'ended') callChannels.fail(this.#trace, error);
     if (isReported) this.reportError(error);
-    if (this.#isAnswered) return;
-    this.#isAnswered = true;
-    sendFailure(
-      error,
-      (failure) => this.#sendFailure(failure),
-      (encodingError) => this.reportError(encodingError),
-    );
+    if (!this.#isAnswered) {
+      this.#isAnswered = true;
+      sendFailure(
+        error,
+        (failure) => this.#sendFailure(failure),
+        (encodingError) => this.reportError(encodingError),
+      );
+    }
+    if (this.#state === 'streaming')
+      this.#stopStreams(error instanceof Refusal ? error : streamEnded());
   }
 
   reportError(error: unknown): void {
@@ -228,9 +288,9 @@ export class Call implements OpenCall {
 
   /** A call that has not started never will. One that is running goes on until it returns. */
   abort(reason: Refusal): void {
-    this.#abortReason ??= reason;
-    this.#abort?.abort(reason);
+    this.#abortSignal(reason);
     if (this.#isBeforeStart) this.fail(reason);
+    else if (this.#state === 'streaming') this.#leaveStream(reason);
     else if (this.#callback === 'awaited') this.end();
   }
 
@@ -250,7 +310,60 @@ export class Call implements OpenCall {
     this.#reply.forget?.(this);
     if (this.#trace) callChannels.end.publish(this.#trace);
     checkBacklog(caller);
-    if (this.#size >= 0) caller.calls.removePending(this.#size);
+    if (this.#stream) caller.calls.removeStream(this.#size);
+    else if (this.#size >= 0) caller.calls.removePending(this.#size);
+  }
+
+  #abortSignal(reason: Refusal): void {
+    this.#abortReason ??= reason;
+    this.#abort?.abort(reason);
+  }
+
+  /** returned -> streaming -> ended. Throws, having closed the source, if nobody can take its items. */
+  #openStream(source: Source): void {
+    const { caller } = this;
+    const { items } = this.#reply;
+    const isWanted = items || this.#method?.emit?.event;
+    const refusal = isWanted
+      ? (this.#abortReason ??
+        (this.#isAnswered || !caller.socket.connected ? disconnected() : checkStreams(caller)))
+      : onlyAStream(this.#event);
+    this.#sources?.delete(source);
+    if (refusal) {
+      if (isWanted || !isBeingRead(source)) (this.#sources ??= new Set()).add(source);
+      throw refusal;
+    }
+    const stream = (this.#stream = new Stream(this, this.#method, items, source));
+    this.#state = 'streaming';
+    this.keepOpen();
+    caller.calls.addStream();
+    void stream.run().then(() => {
+      this.#state = 'returned';
+      attempt(
+        () => this.#answer([]),
+        (error) => this.answerFailure(error),
+      );
+      this.#closeSources();
+      this.end();
+    });
+  }
+
+  /** Leaving is how most streams end, so it is answered, but is no failure to trace or to emit. */
+  #leaveStream(reason: Refusal): void {
+    if (!this.#isAnswered) this.#reply.reject(failureOf(reason));
+    this.#isAnswered = true;
+    this.#stopStreams(reason);
+  }
+
+  /** The signal goes first: it is what wakes a generator that is parked on an `await`. */
+  #stopStreams(reason: Refusal): void {
+    this.#abortSignal(reason);
+    this.#stream?.stop();
+    this.#closeSources();
+  }
+
+  #closeSources(): void {
+    for (const source of this.#sources ?? []) this.closeSource(source);
   }
 
   #beginTrace(): CallMessage | undefined {

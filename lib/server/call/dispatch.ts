@@ -5,8 +5,8 @@ import { packetMiddlewareAt } from '../socket-io/socket';
 import { disconnected, notFound, shuttingDown } from '../support/failures';
 import { Call } from './call';
 import type { Caller } from './caller';
-import { FrameEndpoint } from './frame-endpoint';
-import { checkMessage, checkPending, sizeOfArguments } from './limits';
+import { FrameEndpoint } from './frames/frame-endpoint';
+import { checkMessage, checkPending, checkStreams, sizeOfArguments } from './limits';
 import { callEach, hasOwnListener } from './listeners';
 import { runCall } from './pipeline';
 
@@ -68,7 +68,10 @@ function admit(call: Call, passed: number): void {
   const size = sizeOfArguments(caller, call.args);
   const refusal = caller.isShuttingDown
     ? shuttingDown()
-    : (checkMessage(caller, size) ?? checkPending(caller, size) ?? call.reply.cancellation?.());
+    : (checkMessage(caller, size) ??
+      checkPending(caller, size) ??
+      call.reply.cancellation?.() ??
+      (call.reply.items && checkStreams(caller)));
   if (refusal) return call.fail(refusal);
   call.admit(size);
 

@@ -1,12 +1,15 @@
 import { isBinary, sizeOfBinary } from '../../protocol/snapshot';
 import { limitExceeded, type Refusal } from '../support/failures';
-import { dropConnection, unsentPacketsOf } from '../socket-io/connection';
+import { dropConnection } from '../socket-io/connection';
+import { backlogOf, hasUnreadPast } from '../writing';
 import type { Caller } from './caller';
 
 // Rough costs in V8's heap. They keep `[{},{},…]` from passing as a small argument.
 const SLOT_BYTES = 16;
 const OBJECT_BYTES = 64;
-const QUEUED_PACKET_BYTES = 256;
+
+/** Above what a healthy connection gathers in one turn of the event loop. */
+const PAUSE_BYTES = 512 * 1024;
 
 /** The memory that a decoded value takes, or `Infinity` if it nests deeper than `depth`. */
 function sizeOf(value: unknown, depth: number): number {
@@ -65,29 +68,32 @@ export function checkPending(caller: Caller, size: number): Refusal | undefined 
     return limitExceeded('pendingCalls', `${pendingCalls} calls are waiting or running`);
   }
   // A lone call always fits: `maxHttpBufferSize` is what bounds it.
-  if (!caller.calls.pending || caller.calls.pendingBytes + size <= pendingBytes) return undefined;
+  const held = caller.calls.pendingBytes;
+  if (!held || held + size <= pendingBytes) return undefined;
   return limitExceeded('pendingBytes', `pending calls hold more than ${pendingBytes} bytes`);
+}
+
+/** The limit that one more stream would be past, if any. */
+export function checkStreams({ calls, program }: Caller): Refusal | undefined {
+  const { streams } = program.limits;
+  return calls.streams < streams
+    ? undefined
+    : limitExceeded('streams', `${streams} streams are open`);
+}
+
+/** How much unsent output pauses streams: well short of what drops the client. */
+export function pauseThresholdOf(caller: Caller): number {
+  return Math.min(PAUSE_BYTES, caller.program.limits.unreadBytes / 4);
+}
+
+export function isBackedUp(caller: Caller): boolean {
+  return backlogOf(caller.socket.conn) > pauseThresholdOf(caller);
 }
 
 /** Drops a client that does not read. Refusing its calls would only queue more for it. */
 export function checkBacklog(caller: Caller): void {
-  const { socket } = caller;
-  const packets = unsentPacketsOf(socket.conn);
-  const first = packets[0];
-  if (!first || !socket.connected) {
-    caller.calls.backlog = undefined;
-    return;
-  }
-  if (caller.calls.backlog?.first !== first) caller.calls.backlog = { first, counted: 0, bytes: 0 };
-  const { backlog } = caller.calls;
-  for (; backlog.counted < packets.length; backlog.counted++) {
-    const { data = '' } = packets[backlog.counted]!;
-    // One character past Latin-1 makes V8 keep a whole string at two bytes each.
-    backlog.bytes +=
-      QUEUED_PACKET_BYTES + (typeof data === 'string' ? 2 * data.length : data.byteLength);
-  }
   const { unreadBytes } = caller.program.limits;
-  if (backlog.bytes <= unreadBytes) return;
+  if (!caller.socket.connected || !hasUnreadPast(caller.socket.conn, unreadBytes)) return;
   caller.report(limitExceeded('unreadBytes', `${unreadBytes} bytes are unread`), 'unreadBytes');
-  dropConnection(socket.conn);
+  dropConnection(caller.socket.conn);
 }

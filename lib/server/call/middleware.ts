@@ -1,27 +1,8 @@
-import type { Socket } from 'socket.io';
-import type { Call as CallInfo, Middleware } from '../../definition/shape';
+import type { Middleware } from '../../definition/shape';
 import { isThenable } from '../../protocol/thenable';
 import type { Call } from './call';
 import { watch } from '../support/watched-promise';
-
-/** The part of a call that middleware may see. */
-class CallView implements CallInfo {
-  readonly socket: Socket;
-  readonly event: string;
-  args: unknown[];
-  #call: Call;
-
-  constructor(call: Call) {
-    this.socket = call.caller.socket;
-    this.event = call.event;
-    this.args = call.args;
-    this.#call = call;
-  }
-
-  get signal(): AbortSignal {
-    return this.#call.signal;
-  }
-}
+import { isStream } from './stream/producer';
 
 /** Runs `use` around `last`, outermost first. */
 export function runMiddleware(
@@ -29,10 +10,11 @@ export function runMiddleware(
   use: readonly Middleware[],
   last: () => unknown,
 ): unknown {
-  const view = new CallView(call);
+  const view = call.renewView();
   const report = (error: unknown): void => call.reportError(error);
   // A middleware that has stopped waiting, as on a timeout, leaves nobody to hear of a failure.
   const reportIfLate = (error: unknown): void => void (call.hasReturned && report(error));
+  const holdIfStream = (value: unknown): void => void (isStream(value) && call.holdSource(value));
   let entered = -1;
   /** What `next()` last gave. A middleware that returns it adds nothing that needs watching. */
   let given: Promise<unknown> | undefined;
@@ -55,10 +37,13 @@ export function runMiddleware(
   const next = (index: number): Promise<unknown> => {
     try {
       const result = unwrap(enter(index));
-      if (!isThenable(result)) return (given = Promise.resolve((ready = result)));
+      if (!isThenable(result)) {
+        holdIfStream(result);
+        return (given = Promise.resolve((ready = result)));
+      }
       if (result === given) return given;
       const promise = Promise.resolve(result);
-      promise.catch(reportIfLate);
+      promise.then(holdIfStream, reportIfLate);
       given = watch(promise, report);
       ready = given;
       return given;

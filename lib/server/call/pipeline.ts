@@ -2,9 +2,12 @@ import { isThenable } from '../../protocol/thenable';
 import type { Call } from './call';
 import { disconnected, limitExceeded, notFound, quote } from '../support/failures';
 import { whenReady } from '../support/hooks';
+import { applyInCall } from './current-call';
 import { emitResult } from './emit-result';
 import { runMiddleware } from './middleware';
 import type { Method, Route } from '../program/program';
+import { CheckedSource, isStream } from './stream/producer';
+import { checkNotObservable, checkResumable } from './stream/refusals';
 import { inTurn, mustTakeTurn } from './turns';
 import { parseInput, parseOutput } from './validation';
 
@@ -43,9 +46,12 @@ function runInContext(call: Call, route: Route): unknown {
   const { own } = route;
   const contextual = contextName === undefined ? undefined : route.byContext?.get(contextName);
   if (own && contextual) {
-    const { args } = call;
+    const { args, reply } = call;
+    if (reply.items) checkResumable(reply.items, contextual);
     return whenReady(runMethod(call, own, false), (result) => {
-      if (own.emit) emitResult(call.caller.socket, own.emit, result);
+      // The context's method gives the answer, so nobody will read a stream of this one.
+      if (isStream(result)) call.closeSource(result);
+      else if (own.emit) emitResult(call.caller.socket, own.emit, result);
       call.args = args;
       return runMethod(call, contextual, true);
     });
@@ -64,6 +70,8 @@ function runInContext(call: Call, route: Route): unknown {
 
 function runMethod(call: Call, method: Method, answers: boolean): unknown {
   call.assignMethod(method);
+  const { items } = call.reply;
+  if (items && answers) checkResumable(items, method);
   if (!method.use.length) return parseAndInvoke(call, method, answers);
   return runMiddleware(call, method.use, () => parseAndInvoke(call, method, answers));
 }
@@ -90,9 +98,15 @@ function invoke(call: Call, method: Method, parsed: unknown[], answers: boolean)
   const getsCallback =
     kind === 'frame' ? method.callback === 'all' : kind === 'ack' && method.callback !== 'none';
   const isDeclared = method.handler.length > args.length;
-  const result: unknown = getsCallback
-    ? method.handler.call(socket, ...args, answers ? call.makeCallback(isDeclared) : discard)
-    : method.handler.apply(socket, args);
+  const callback = getsCallback && (answers ? call.makeCallback(isDeclared) : discard);
+  const all = callback ? [...args, callback] : args;
+  const result: unknown = applyInCall(call, method.handler, socket, all);
   const { output } = method;
-  return output ? whenReady(result, (value) => parseOutput(output, method.name, value)) : result;
+  if (!output) return result;
+  const parse = (value: unknown): unknown => parseOutput(output, method.name, value);
+  return whenReady(result, (value) => {
+    if (isStream(value)) return new CheckedSource(value, parse);
+    checkNotObservable(value, call.event);
+    return parse(value);
+  });
 }

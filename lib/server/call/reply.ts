@@ -1,20 +1,33 @@
-import type { AnyFunction } from '../../definition/shape';
+import type { AnyFunction, Cursor } from '../../definition/shape';
 import type { Failure } from '../../protocol/errors';
 import type { Refusal } from '../support/failures';
 import type { OpenCall } from './socket-calls';
+
+/** Takes the items of a stream that the typed client asked for. */
+export interface ItemSink {
+  /** The cursor to resume after, or `null` for a repeated opening that had given no item. */
+  readonly after: Cursor | null | undefined;
+  /** How many more items the client will take. */
+  readonly credit: number;
+  open(isResumable: boolean, onCredit: () => void): void;
+  /** Throws if the item cannot be sent. */
+  send(item: unknown, cursor: Cursor | undefined): void;
+}
 
 /** The way back to a caller. A call uses `resolve` or `reject` once, unless that throws. */
 export interface Reply {
   /** A typed client's frame, a plain client's acknowledgement, or an event that asks for none. */
   readonly kind: 'frame' | 'ack' | 'none';
+  /** Present if the caller asked for a stream. */
+  readonly items?: ItemSink;
   /** Throws if the values cannot be sent. */
   resolve(values: unknown[]): void;
   /** Throws if the failure's details cannot be sent. */
   reject(failure: Failure): void;
-  /** Why the call must not be admitted, if its caller has given up already. */
+  /** Why the call must not be admitted, if its caller has given up already or asked wrongly. */
   cancellation?(): Refusal | undefined;
   /** The call goes on past this tick, so its caller may want to cancel it. */
-  track?(call: OpenCall): void;
+  track?(call: OpenCall & { readonly reply: Reply }): void;
   /** The call has ended. */
   forget?(call: OpenCall): void;
 }

@@ -23,14 +23,6 @@ interface Bucket {
   filledAt: number;
 }
 
-/** How much of a connection's write queue has been added up. */
-interface Backlog {
-  /** The queue's first packet, which tells one queue from the next. */
-  first: object;
-  counted: number;
-  bytes: number;
-}
-
 /** What one socket's calls share. What few sockets need is made on first use. */
 export class SocketCalls {
   /** Kept by dispatch.ts. */
@@ -39,10 +31,10 @@ export class SocketCalls {
   turn: Promise<void> | undefined;
   /** Kept by limits.ts. */
   bucket: Bucket | undefined;
-  backlog: Backlog | undefined;
   #serverCalls: PendingCounter;
   #pending = 0;
   #pendingBytes = 0;
+  #streams = 0;
   /** While above zero, calls wait. */
   #holds = 0;
   /** Each call that waits, in order, with what resumes it. */
@@ -64,6 +56,11 @@ export class SocketCalls {
     return this.#pendingBytes;
   }
 
+  /** How many streams have a producer that has not finished. */
+  get streams(): number {
+    return this.#streams;
+  }
+
   get isHeld(): boolean {
     return this.#holds > 0;
   }
@@ -78,6 +75,17 @@ export class SocketCalls {
     this.#pending--;
     this.#pendingBytes -= bytes;
     this.#serverCalls.remove();
+  }
+
+  /** A pending call becomes a stream. It still holds its arguments, but no shutdown waits for it. */
+  addStream(): void {
+    this.#streams++;
+    this.removePending(0);
+  }
+
+  removeStream(bytes: number): void {
+    this.#streams--;
+    this.#pendingBytes -= bytes;
   }
 
   track(call: OpenCall): void {

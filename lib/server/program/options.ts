@@ -26,6 +26,8 @@ export interface Limits {
   pendingCalls: number;
   /** The estimated memory that those calls' arguments take. @defaultValue 64 MiB */
   pendingBytes: number;
+  /** Streams whose producer has not finished. @defaultValue 1,000 */
+  streams: number;
   /** How deep an argument may nest. @defaultValue 100 */
   depth: number;
   /** The sustained rate, and the largest burst. @defaultValue none */
@@ -73,6 +75,7 @@ const MiB = 1024 * 1024;
 export const DEFAULT_LIMITS: Limits = {
   pendingCalls: 10_000,
   pendingBytes: 64 * MiB,
+  streams: 1000,
   depth: 100,
   callsPerSecond: Infinity,
   unreadBytes: 64 * MiB,

@@ -32,6 +32,7 @@ export interface Method {
   use: readonly Middleware[];
   once: boolean;
   emit: EmitOptions | undefined;
+  cursor: MethodShape['cursor'];
   report: Report;
 }
 
@@ -85,6 +86,7 @@ function compileMethod(name: string, source: AnyFunction | MethodShape, report: 
     use: listOf(shape.use),
     once: shape.once ?? false,
     emit: shape.emit ?? undefined,
+    cursor: shape.cursor ?? undefined,
     report,
   };
 }

@@ -1,27 +1,35 @@
-import { type Failure, failureOf } from '../../protocol/errors';
+import { type Failure, failureOf } from '../../../protocol/errors';
 import {
   BATCH_EVENT,
   type CallbackFrame,
+  type CreditFrame,
   type Frame,
   isCallbackFrame,
+  isCreditFrame,
   isId,
   isRecord,
   isRequestFrame,
+  type ItemsFrame,
   MAX_ARGUMENTS,
   type RequestFrame,
-} from '../../protocol/frames';
-import { FunctionExchange } from '../../protocol/function-exchange';
-import { type Lane, Outbox, type Weight } from '../../protocol/outbox';
-import { checkAttachments, emptyWeight, snapshot } from '../../protocol/snapshot';
-import { Call } from './call';
-import { disconnected, type Refusal } from '../support/failures';
-import { checkBacklog, checkMessage, sizeOfArguments } from './limits';
-import { callEach } from './listeners';
-import type { Caller } from './caller';
-import type { Reply } from './reply';
-import type { OpenCall } from './socket-calls';
-import type { Connection } from '../socket-io/connection';
-import { maxAttachmentsOf, writeEvent } from '../socket-io/socket';
+} from '../../../protocol/frames';
+import { FunctionExchange } from '../../../protocol/function-exchange';
+import { type Lane, Outbox, type Weight } from '../../../protocol/outbox';
+import { checkAttachments, emptyWeight, snapshot } from '../../../protocol/snapshot';
+import { Call } from '../call';
+import { disconnected, type Refusal } from '../../support/failures';
+import { checkBacklog, checkMessage, pauseThresholdOf, sizeOfArguments } from '../limits';
+import { callEach } from '../listeners';
+import type { Caller } from '../caller';
+import type { Connection } from '../../socket-io/connection';
+import { maxAttachmentsOf, writeEvent } from '../../socket-io/socket';
+import {
+  FrameReply,
+  type FrameSender,
+  joinItems,
+  type OpenRequest,
+  StreamReply,
+} from './frame-reply';
 
 const MALFORMED: Failure = {
   code: 'INVALID_INPUT',
@@ -45,44 +53,11 @@ function outboxOf(connection: Connection): Outbox {
   return outbox;
 }
 
-/** The answer to one request frame. */
-class FrameReply implements Reply {
-  constructor(
-    private readonly endpoint: FrameEndpoint,
-    private readonly id: number,
-  ) {}
-
-  get kind(): 'frame' {
-    return 'frame';
-  }
-
-  resolve(values: unknown[]): void {
-    this.endpoint.resolve(this.id, values[0]);
-  }
-
-  reject(failure: Failure): void {
-    this.endpoint.reject(this.id, failure);
-  }
-
-  cancellation(): Refusal | undefined {
-    return this.endpoint.cancellationOf(this.id);
-  }
-
-  track(call: OpenCall): void {
-    this.endpoint.openCalls.set(this.id, call);
-  }
-
-  forget(call: OpenCall): void {
-    const { openCalls } = this.endpoint;
-    if (openCalls.size && openCalls.get(this.id) === call) openCalls.delete(this.id);
-  }
-}
-
 /** The server's end of the typed client's protocol, for one socket. See docs/protocol.md. */
-export class FrameEndpoint implements Lane {
+export class FrameEndpoint implements Lane, FrameSender {
   /** Socket.IO's default packet size, which a client in any language can be expected to take. */
   readonly maxBytes = 1_000_000;
-  readonly openCalls = new Map<number, OpenCall>();
+  readonly openCalls = new Map<number, OpenRequest>();
   #caller: Caller;
   #dispatch: (call: Call) => void;
   #outbox: Outbox;
@@ -91,6 +66,8 @@ export class FrameEndpoint implements Lane {
   /** A client that sends lone frames is answered with lone frames. */
   #batching = true;
   #earlyCancels: Set<number> | undefined;
+  /** The weight of the streams' items that wait in the outbox. */
+  #itemBytes = 0;
 
   constructor(caller: Caller, dispatch: (call: Call) => void) {
     this.#caller = caller;
@@ -123,6 +100,7 @@ export class FrameEndpoint implements Lane {
     if (isRequestFrame(frame)) this.#request(frame);
     else if (isCallbackFrame(frame)) this.#callback(frame);
     else if (isRecord(frame) && isId(frame.q)) this.#cancel(frame.q);
+    else if (isCreditFrame(frame)) this.#credit(frame);
     else return false;
     return true;
   }
@@ -132,7 +110,9 @@ export class FrameEndpoint implements Lane {
     const args = frame.c ? this.#functions.unpack(frame, (e) => call.answerFailure(e)) : frame.a;
     // A literal is allocated at its size, and a spread with room to grow.
     const packet = args?.length === 1 ? [frame.e, args[0]] : [frame.e, ...(args ?? [])];
-    const call: Call = new Call(caller, packet, new FrameReply(this, frame.i));
+    const reply =
+      frame.w === undefined ? new FrameReply(this, frame.i) : new StreamReply(this, frame);
+    const call: Call = new Call(caller, packet, reply);
     const observers = caller.socket.listenersAny();
     if (observers.length) {
       callEach(caller.socket, [...observers], packet, (error) => caller.report(error, frame.e));
@@ -145,6 +125,13 @@ export class FrameEndpoint implements Lane {
     const refusal = checkMessage(caller, sizeOfArguments(caller, frame.a ?? []));
     if (refusal) this.reject(frame.i, failureOf(refusal));
     else this.#functions.receive(frame, (error) => caller.report(error, 'callback'));
+  }
+
+  /** A credit may cross the end of its stream on the wire, so one for an unknown id is no fault. */
+  #credit({ n, w }: CreditFrame): void {
+    const call = this.openCalls.get(n);
+    const refusal = call?.reply instanceof StreamReply && call.reply.grant(w);
+    if (refusal) call.interrupt(refusal);
   }
 
   #cancel(id: number): void {
@@ -173,6 +160,14 @@ export class FrameEndpoint implements Lane {
     this.#send({ r, x: snapshot(failure, weight) as Failure }, weight);
   }
 
+  /** Throws if an item cannot be sent. */
+  sendItems(frame: ItemsFrame, weight: Weight): void {
+    if (this.#batching) this.#itemBytes += weight.bytes;
+    this.#send(frame, weight);
+    // Only what has been written counts as backed up, and pauses the streams.
+    if (this.#itemBytes > pauseThresholdOf(this.#caller)) this.#outbox.flush();
+  }
+
   #send(frame: Frame, weight: Weight): void {
     checkAttachments(weight, this.#maxAttachments);
     if (this.#batching) return this.#outbox.push(this, frame, weight);
@@ -180,7 +175,9 @@ export class FrameEndpoint implements Lane {
   }
 
   deliver(frames: Frame[]): void {
-    this.#write(frames);
+    const hasItems = this.#itemBytes > 0;
+    this.#itemBytes = 0;
+    this.#write(hasItems ? joinItems(frames) : frames);
   }
 
   #write(payload: Frame | Frame[]): void {

@@ -1,0 +1,79 @@
+import type { Socket } from 'socket.io';
+import type { Call, Cursor } from '../../definition/shape';
+
+/** What a view reads of a call. */
+interface Viewed {
+  readonly caller: { readonly socket: Socket };
+  readonly event: string;
+  readonly args: unknown[];
+  readonly signal: AbortSignal;
+  readonly cursor: Cursor | undefined;
+}
+
+/** The part of a call that the application may see. */
+export class CallView implements Call {
+  readonly socket: Socket;
+  readonly event: string;
+  args: unknown[];
+  #call: Viewed;
+
+  constructor(call: Viewed) {
+    this.socket = call.caller.socket;
+    this.event = call.event;
+    this.args = call.args;
+    this.#call = call;
+  }
+
+  get signal(): AbortSignal {
+    return this.#call.signal;
+  }
+
+  get cursor(): Cursor | undefined {
+    return this.#call.cursor;
+  }
+}
+
+export interface Running {
+  readonly view: Call;
+}
+
+const KEY = Symbol.for('socket.io-driver.running');
+
+/** All copies of the package share it: a mixin may have been written against another one. */
+const running = ((globalThis as { [KEY]?: { call: Running | undefined } })[KEY] ??= {
+  call: undefined,
+});
+
+/** Applies `run`, with `call` as what `currentCall()` gives until it returns. */
+export function applyInCall<T>(
+  call: Running,
+  run: (...args: unknown[]) => T,
+  receiver: unknown,
+  args: unknown[],
+): T {
+  const outer = running.call;
+  running.call = call;
+  try {
+    return run.apply(receiver, args);
+  } finally {
+    running.call = outer;
+  }
+}
+
+/**
+ * The call whose method is running, as middleware sees it. Read it before the method's first
+ * `await` or `yield`: anywhere else it throws.
+ *
+ * @example
+ * async function download(url: string) {
+ *   const { signal } = currentCall();
+ *   return (await fetch(url, { signal })).text();
+ * }
+ */
+export function currentCall<S = Socket>(): Call<S> {
+  if (running.call) return running.call.view as Call<S>;
+  throw new Error(
+    'currentCall() works only in a method that a client called, before its first await or yield. ' +
+      'Read it at the top: const { signal } = currentCall();',
+  );
+}

@@ -1,0 +1,136 @@
+import type { Cursor } from '../../../definition/shape';
+import type { Failure } from '../../../protocol/errors';
+import {
+  isCursor,
+  isWindow,
+  type ItemsFrame,
+  MAX_CURSOR_LENGTH,
+  MAX_WINDOW,
+  type RequestFrame,
+} from '../../../protocol/frames';
+import type { Weight } from '../../../protocol/outbox';
+import { BYTES_PER_CHARACTER, emptyWeight, snapshot } from '../../../protocol/snapshot';
+import { Refusal } from '../../support/failures';
+import type { ItemSink, Reply } from '../reply';
+import type { OpenCall } from '../socket-calls';
+
+/** A call that a cancel or a credit frame can name. */
+export interface OpenRequest extends OpenCall {
+  readonly reply: Reply;
+}
+
+/** What a reply needs of its socket's `FrameEndpoint`. */
+export interface FrameSender {
+  readonly openCalls: Map<number, OpenRequest>;
+  resolve(id: number, value: unknown): void;
+  reject(id: number, failure: Failure): void;
+  sendItems(frame: ItemsFrame, weight: Weight): void;
+  cancellationOf(id: number): Refusal | undefined;
+}
+
+/** The answer to one request frame. */
+export class FrameReply implements Reply {
+  constructor(
+    protected readonly endpoint: FrameSender,
+    protected readonly id: number,
+  ) {}
+
+  get kind(): 'frame' {
+    return 'frame';
+  }
+
+  resolve(values: unknown[]): void {
+    this.endpoint.resolve(this.id, values[0]);
+  }
+
+  reject(failure: Failure): void {
+    this.endpoint.reject(this.id, failure);
+  }
+
+  cancellation(): Refusal | undefined {
+    return this.endpoint.cancellationOf(this.id);
+  }
+
+  track(call: OpenRequest): void {
+    this.endpoint.openCalls.set(this.id, call);
+  }
+
+  forget(call: OpenCall): void {
+    const { openCalls } = this.endpoint;
+    if (openCalls.size && openCalls.get(this.id) === call) openCalls.delete(this.id);
+  }
+}
+
+function invalid(field: string, rule: string): Refusal {
+  return new Refusal('INVALID_INPUT', `A stream's ${field} must be ${rule}`, { field });
+}
+
+const COUNT_RULE = `an integer from 1 to ${MAX_WINDOW}`;
+const CURSOR_RULE = `a number from 0 to 2^53 - 1, or a string of at most ${MAX_CURSOR_LENGTH} characters`;
+
+/** The items and the answer of a request frame that opens a stream. */
+export class StreamReply extends FrameReply implements ItemSink {
+  readonly after: Cursor | null | undefined;
+  #credit = 0;
+  #refusal: Refusal | undefined;
+  #onCredit: (() => void) | undefined;
+
+  constructor(endpoint: FrameSender, { i, w, k }: RequestFrame) {
+    super(endpoint, i);
+    if (isWindow(w)) this.#credit = w;
+    else this.#refusal = invalid('window', COUNT_RULE);
+    if (k === undefined || k === null || isCursor(k)) this.after = k;
+    else this.#refusal ??= invalid('cursor', CURSOR_RULE);
+  }
+
+  get items(): ItemSink {
+    return this;
+  }
+
+  get credit(): number {
+    return this.#credit;
+  }
+
+  override cancellation(): Refusal | undefined {
+    return super.cancellation() ?? this.#refusal;
+  }
+
+  open(isResumable: boolean, onCredit: () => void): void {
+    this.#onCredit = onCredit;
+    const r = this.id;
+    this.endpoint.sendItems(isResumable ? { r, s: [], k: null } : { r, s: [] }, emptyWeight());
+  }
+
+  send(item: unknown, k: Cursor | undefined): void {
+    const weight = emptyWeight();
+    const s = [snapshot(item, weight, 1) ?? null];
+    if (typeof k === 'string') weight.bytes += k.length * BYTES_PER_CHARACTER;
+    this.endpoint.sendItems(k === undefined ? { r: this.id, s } : { r: this.id, s, k }, weight);
+    this.#credit--;
+  }
+
+  /** Takes a credit frame's count, or tells why not. */
+  grant(count: unknown): Refusal | undefined {
+    if (!isWindow(count)) return invalid('credit', COUNT_RULE);
+    this.#credit = Math.min(this.#credit + count, MAX_WINDOW);
+    this.#onCredit?.();
+    return undefined;
+  }
+}
+
+/** Joins the items of one stream that follow each other in a batch. An opening stays a frame of its own. */
+export function joinItems<F extends object>(frames: F[]): F[] {
+  const joined: F[] = [];
+  let last: ItemsFrame | undefined;
+  for (const frame of frames) {
+    const { r, s, k } = frame as Partial<ItemsFrame>;
+    if (s?.length && last && last.r === r) {
+      last.s.push(s[0]);
+      if (k !== undefined) last.k = k;
+    } else {
+      last = s?.length ? (frame as ItemsFrame) : undefined;
+      joined.push(frame);
+    }
+  }
+  return joined;
+}

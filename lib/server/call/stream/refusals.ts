@@ -1,0 +1,33 @@
+import type { Method } from '../../program/program';
+import { disconnected, quote, Refusal } from '../../support/failures';
+import type { ItemSink } from '../reply';
+import { isObservable } from './producer';
+
+// What is said when a request and its method disagree on whether there is a stream.
+
+export function notAStream(event: string): Refusal {
+  return new Refusal('INVALID_INPUT', `${quote(event)} is not a stream: use client.methods`);
+}
+
+export function onlyAStream(event: string): Refusal {
+  const message = `${quote(event)} is a stream: use client.streams, or give the method emit: { event }`;
+  return new Refusal('INVALID_INPUT', message);
+}
+
+/** Throws if the request continues an earlier one, which only a method with `cursor` can do. */
+export function checkResumable({ after }: ItemSink, method: Method): void {
+  if (after === undefined || method.cursor) return;
+  const message = `${quote(method.name)} cannot be resumed: it has no cursor`;
+  throw after === null
+    ? disconnected(`The connection ended, and ${message}`)
+    : new Refusal('INVALID_INPUT', message, { field: 'cursor' });
+}
+
+export function checkNotObservable(value: unknown, event: string): void {
+  if (!isObservable(value)) return;
+  throw new TypeError(
+    `${quote(event)} returned an Observable, which cannot be paused. Return an async iterable, ` +
+      'such as an async generator, for a stream; or a promise, such as firstValueFrom(observable), ' +
+      'for one value',
+  );
+}

@@ -1,0 +1,113 @@
+import type { Cursor } from '../../../definition/shape';
+import { isCursor, MAX_CURSOR_LENGTH } from '../../../protocol/frames';
+import { attempt, isThenable } from '../../../protocol/thenable';
+import type { Method } from '../../program/program';
+import { quote } from '../../support/failures';
+import { whenDrained } from '../../writing';
+import type { Caller } from '../caller';
+import { applyInCall, type Running } from '../current-call';
+import { emitResult } from '../emit-result';
+import { isBackedUp } from '../limits';
+import type { ItemSink } from '../reply';
+import { CheckedSource, type Producer, producerOf, type Source } from './producer';
+import { pauseIfBusy } from './time-slice';
+
+/** What a stream needs of its call. */
+export interface StreamCall extends Running {
+  readonly caller: Caller;
+  readonly event: string;
+  /** The producer failed, or gave an item that cannot be sent. It leads to `stop`. */
+  failStream(error: unknown): void;
+}
+
+/** Moves a producer's items to the client, no faster than the client takes them. */
+export class Stream {
+  #call: StreamCall;
+  #method: Method | undefined;
+  /** Absent where the items are only emitted. */
+  #sink: ItemSink | undefined;
+  #producer: Producer;
+  #parse: ((item: unknown) => unknown) | undefined;
+  #isStopped = false;
+  #closing: PromiseLike<unknown> | undefined;
+  #resume: (() => void) | undefined;
+
+  constructor(
+    call: StreamCall,
+    method: Method | undefined,
+    sink: ItemSink | undefined,
+    source: Source,
+  ) {
+    this.#call = call;
+    this.#method = method;
+    this.#sink = sink;
+    // Parsing here lets `cursor` see the item as it was yielded, with what `output` strips.
+    const isChecked = source instanceof CheckedSource;
+    this.#producer = isChecked ? source.producer : producerOf(source);
+    this.#parse = isChecked ? source.parse : undefined;
+  }
+
+  /** Resolves once the producer has really finished, for whatever reason. Never rejects. */
+  async run(): Promise<void> {
+    try {
+      this.#sink?.open(!!this.#method?.cursor, this.#wake);
+      await this.#sendAll();
+    } catch (error) {
+      this.#call.failStream(error);
+    }
+    this.#isStopped = true;
+    await this.#closing;
+  }
+
+  /** Nothing more is sent. A generator that is parked on an `await` finishes when that settles. */
+  stop(): void {
+    if (this.#isStopped) return;
+    this.#isStopped = true;
+    this.#closing = attempt(
+      () => this.#producer.close(),
+      (error) => this.#call.failStream(error),
+    );
+    this.#wake();
+  }
+
+  async #sendAll(): Promise<void> {
+    const [call, sink, producer] = [this.#call, this.#sink, this.#producer];
+    let step = await applyInCall(call, producer.next, producer, []);
+    while (!step.done && !this.#isStopped) {
+      const cursor = this.#cursorOf(step.value);
+      let item = this.#parse ? this.#parse(step.value) : step.value;
+      if (this.#parse && isThenable(item)) item = await item;
+      // Checked last: many streams may have been given their items in one turn.
+      while (!this.#isStopped && isBackedUp(call.caller)) {
+        const stopWaiting = whenDrained(call.caller.socket.conn, this.#wake);
+        await this.#sleep();
+        stopWaiting();
+      }
+      if (this.#isStopped) return;
+      if (this.#method?.emit) emitResult(call.caller.socket, this.#method.emit, item);
+      sink?.send(item, cursor);
+
+      const pause = pauseIfBusy();
+      if (pause) await pause;
+      while (!this.#isStopped && sink?.credit === 0) await this.#sleep();
+      if (this.#isStopped) return;
+      step = await producer.next();
+    }
+  }
+
+  #cursorOf(item: unknown): Cursor | undefined {
+    if (!this.#method?.cursor || !this.#sink) return undefined;
+    const cursor = this.#method.cursor(item);
+    if (isCursor(cursor)) return cursor;
+    throw new TypeError(
+      `The cursor of ${quote(this.#call.event)} must be a number from 0 to 2^53 - 1, or a ` +
+        `string of at most ${MAX_CURSOR_LENGTH} characters`,
+    );
+  }
+
+  #sleep(): Promise<void> {
+    return new Promise((resolve) => (this.#resume = resolve));
+  }
+
+  #wake = (): void => this.#resume?.();
+}
