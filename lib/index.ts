@@ -9,6 +9,7 @@ export { currentCall } from './server/call/current-call';
 export { driver } from './server/driver';
 export { emittersOf } from './server/emitting/emitters-of';
 export type { DriverOptions, Limits } from './server/program/options';
+export type { ReceiptStore } from './server/receipts/store';
 export type { Handle, SetupController } from './server/setup-types';
 export type { CloseOptions } from './server/setup/shutdown';
 

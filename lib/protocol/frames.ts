@@ -87,8 +87,21 @@ export interface CreditFrame {
   w: number;
 }
 
+/** Gives the connection a ticket. `r` names a hello, or a request to send again with it. */
+export interface TicketFrame {
+  r?: number;
+  k: string;
+}
+
 export type Frame =
-  RequestFrame | CallbackFrame | ResultFrame | CancelFrame | ItemsFrame | CreditFrame | HelloFrame;
+  | RequestFrame
+  | CallbackFrame
+  | ResultFrame
+  | CancelFrame
+  | ItemsFrame
+  | CreditFrame
+  | HelloFrame
+  | TicketFrame;
 
 export type Callback = (...args: unknown[]) => unknown;
 

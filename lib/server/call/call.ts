@@ -99,6 +99,10 @@ export class Call implements OpenCall {
     return this.#state === 'ended';
   }
 
+  get outlivesSocket(): boolean {
+    return this.#state !== 'streaming' && !!this.#reply.outlivesSocket;
+  }
+
   get holdsTurn(): boolean {
     return this.#passTurn !== undefined;
   }

@@ -1,6 +1,7 @@
 import { BATCH_EVENT } from '../../protocol/frames';
 import { attempt } from '../../protocol/thenable';
 import type { Route } from '../program/program';
+import { RetriedReply } from '../receipts/retried-reply';
 import { packetMiddlewareAt } from '../socket-io/socket';
 import { disconnected, notFound, shuttingDown } from '../support/failures';
 import { Call } from './call';
@@ -57,9 +58,11 @@ function routeOf({ caller: { program }, event }: Call): Route | undefined {
 }
 
 function admit(call: Call, passed: number): void {
-  const { caller } = call;
+  const { caller, reply } = call;
   const route = routeOf(call);
-  const hasListener = hasOwnListener(caller.socket, call.event);
+  // Listeners must not hear a call twice either, so they get a retried one with its method.
+  const isRetried = reply instanceof RetriedReply;
+  const hasListener = !isRetried && hasOwnListener(caller.socket, call.event);
   if (hasListener) call.noteOwnListener();
   // An event that only the application listens to is not held back: `connected` may be awaiting it.
   if (hasListener && !route) return call.leaveTo(tellListeners);
@@ -75,7 +78,10 @@ function admit(call: Call, passed: number): void {
   if (refusal) return call.fail(refusal);
   call.admit(size);
 
-  if (caller.calls.isHeld) wait(call, passed);
+  if (isRetried) {
+    reply.claim(call, size);
+    resume(call, passed);
+  } else if (caller.calls.isHeld) wait(call, passed);
   else if (route) runCall(call, route);
   else call.fail(notFound(call.event));
   if (hasListener) tellListeners(call);
@@ -88,10 +94,18 @@ function wait(call: Call, passed: number): void {
 }
 
 function resume(call: Call, passed: number): void {
-  if (call.caller.calls.isHeld) return wait(call, passed);
+  if (call.caller.calls.isHeld) wait(call, passed);
+  else if (call.reply instanceof RetriedReply) call.reply.proceed(run);
+  else run(call);
+}
+
+function run(call: Call): void {
   const route = routeOf(call);
   const hasNewListener = !call.hasOwnListener && hasOwnListener(call.caller.socket, call.event);
-  if (hasNewListener) call.noteOwnListener();
+  if (hasNewListener) {
+    call.noteOwnListener();
+    call.reply.noteStart?.();
+  }
   if (!route) return hasNewListener ? call.leaveTo(tellListeners) : call.fail(notFound(call.event));
   call.assignRoute(route);
   runCall(call, route);

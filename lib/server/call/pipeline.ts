@@ -100,6 +100,7 @@ function invoke(call: Call, method: Method, parsed: unknown[], answers: boolean)
   const isDeclared = method.handler.length > args.length;
   const callback = getsCallback && (answers ? call.makeCallback(isDeclared) : discard);
   const all = callback ? [...args, callback] : args;
+  call.reply.noteStart?.();
   const result: unknown = applyInCall(call, method.handler, socket, all);
   const { output } = method;
   if (!output) return result;

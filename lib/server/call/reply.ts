@@ -20,6 +20,8 @@ export interface Reply {
   readonly kind: 'frame' | 'ack' | 'none';
   /** Present if the caller asked for a stream. */
   readonly items?: ItemSink;
+  /** Whether the call goes on after a disconnection, for a client that will ask again. */
+  readonly outlivesSocket?: boolean;
   /** Throws if the values cannot be sent. */
   resolve(values: unknown[]): void;
   /** Throws if the failure's details cannot be sent. */
@@ -28,6 +30,8 @@ export interface Reply {
   cancellation?(): Refusal | undefined;
   /** The call goes on past this tick, so its caller may want to cancel it. */
   track?(call: OpenCall & { readonly reply: Reply }): void;
+  /** The method, or a listener of the application, is about to get the call. */
+  noteStart?(): void;
   /** The call has ended. */
   forget?(call: OpenCall): void;
 }

@@ -4,6 +4,8 @@ import type { PendingCounter } from '../support/pending-counter';
 
 /** A call that has outlived the tick it arrived in. */
 export interface OpenCall {
+  /** Whether it goes on after a disconnection, for a client that will ask again. */
+  readonly outlivesSocket: boolean;
   /** Nobody waits for the answer any more. */
   abort(reason: Refusal): void;
   /** The server will not wait for it: the caller is told so, and then it is aborted. */
@@ -88,6 +90,12 @@ export class SocketCalls {
     this.#pendingBytes -= bytes;
   }
 
+  /** Has a shutdown wait for what a call has left to do, which must not reject. */
+  delayShutdown(work: Promise<void>): void {
+    this.#serverCalls.add();
+    void work.then(() => this.#serverCalls.remove());
+  }
+
   track(call: OpenCall): void {
     (this.#open ??= new Set()).add(call);
   }
@@ -128,8 +136,11 @@ export class SocketCalls {
   }
 
   /** The socket has disconnected. */
-  disconnect(): void {
+  disconnect(reason: string): void {
+    const mayReturn = reason !== 'client namespace disconnect';
     this.frames?.disconnect();
-    for (const call of this.#open ?? []) call.abort(disconnected());
+    for (const call of this.#open ?? []) {
+      if (!mayReturn || !call.outlivesSocket) call.abort(disconnected());
+    }
   }
 }

@@ -1,3 +1,4 @@
+import { DetachedCalls } from '../receipts/detached-calls';
 import type { Hook } from '../support/hooks';
 import { PendingCounter } from '../support/pending-counter';
 
@@ -10,5 +11,6 @@ export class ServerState {
   /** What a shutdown waits for: first the calls, then the hooks of the sockets that it ends. */
   readonly calls = new PendingCounter();
   readonly disconnectHooks = new PendingCounter();
+  readonly detachedCalls = new DetachedCalls();
   closing: Promise<void> | undefined;
 }

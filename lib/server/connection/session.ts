@@ -3,6 +3,7 @@ import type { Caller } from '../call/caller';
 import { SocketCalls } from '../call/socket-calls';
 import { type Bound, type Scope, SCOPE, type Scoped } from '../emitting/scope';
 import type { Program } from '../program/program';
+import type { DetachedCalls } from '../receipts/detached-calls';
 import { SocketContexts } from './contexts';
 import type { ServedNamespace } from './served-namespace';
 
@@ -41,6 +42,10 @@ export class Session implements Scope, Caller {
 
   get isShuttingDown(): boolean {
     return this.served.server.closing !== undefined;
+  }
+
+  get detachedCalls(): DetachedCalls {
+    return this.served.server.detachedCalls;
   }
 
   get contextName(): string | undefined {

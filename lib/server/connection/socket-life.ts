@@ -125,7 +125,7 @@ export class SocketLife {
   disconnected(reason: string, description: unknown): void {
     const session = this.#session!;
     this.#move('disconnected');
-    session.calls.disconnect();
+    session.calls.disconnect(reason);
     const methods = runEach(session, session.program.disconnect, 'disconnect', [
       reason,
       description,

@@ -14,6 +14,8 @@ import {
   type Middleware,
   type OneOrMany,
 } from '../../definition/shape';
+import { MemoryStore } from '../receipts/memory-store';
+import type { ReceiptStore } from '../receipts/store';
 
 /**
  * What one socket may ask of the server. `Infinity` lifts a limit.
@@ -55,6 +57,11 @@ export interface DriverOptions<Guard = OneOrMany<(socket: Socket) => unknown>> {
   onError?: OneOrMany<ErrorHandler>;
   limits?: Partial<Limits>;
   /**
+   * Lets clients repeat a call after a reconnect, and runs it once. `true` keeps the receipts in
+   * this process, and `redisReceipts(client)` for all nodes.
+   */
+  receipts?: boolean | ReceiptStore;
+  /**
    * Writes the packets that a busy connection gets in one turn of the event loop together.
    * `false` turns that off for the whole server, for connections that open from then on.
    * @defaultValue true
@@ -67,6 +74,7 @@ export interface Settings {
   use: readonly Middleware[];
   onError: readonly AnyFunction[];
   limits: Limits;
+  receipts: ReceiptStore | undefined;
   gatherWrites: boolean;
 }
 
@@ -91,11 +99,21 @@ function limitsFrom<T>(valueOf: (name: keyof Limits) => T): Record<keyof Limits,
 
 const aLimit = expecting('a number above 0', (value) => typeof value === 'number' && value > 0);
 
+const aStore = expecting(
+  'true, false or the result of redisReceipts()',
+  (value) =>
+    typeof value === 'boolean' ||
+    ['open', 'claim', 'finish', 'release'].every(
+      (name) => typeof Object(value)[name] === 'function',
+    ),
+);
+
 const driverOptions = fields({
   guard: oneOrMany(aFunction),
   use: oneOrMany(aFunction),
   onError: oneOrMany(aFunction),
   limits: fields(limitsFrom(() => aLimit)),
+  receipts: aStore,
   gatherWrites: aBoolean,
 });
 
@@ -106,6 +124,7 @@ export function settingsFrom(options: DriverOptions): Settings {
     use: listOf(options.use),
     onError: listOf(options.onError),
     limits: limitsFrom((name) => options.limits?.[name] ?? DEFAULT_LIMITS[name]),
+    receipts: options.receipts === true ? new MemoryStore() : options.receipts || undefined,
     gatherWrites: options.gatherWrites ?? true,
   };
 }

@@ -11,6 +11,7 @@ import {
   type OneOrMany,
 } from '../../definition/shape';
 import type { Schema } from '../../definition/standard-schema';
+import type { ReceiptStore } from '../receipts/store';
 import type { Hook } from '../support/hooks';
 import { type Limits, type Settings, strictest } from './options';
 import { type Report, reporterFor } from '../support/reporting';
@@ -59,6 +60,7 @@ export interface Program extends Record<LifecycleName | 'connected' | 'disconnec
   contexts: Map<string, Context>;
   guards: Hook[];
   limits: Limits;
+  receipts: ReceiptStore | undefined;
   /** The set-ups that it was compiled from. */
   parts: readonly Part[];
   /** For errors that belong to no one definition. */
@@ -146,6 +148,7 @@ export function compile(parts: readonly [Part, ...Part[]], where: string): Progr
     disconnecting: [],
     parts,
     limits: strictest(parts.map((part) => part.settings.limits)),
+    receipts: parts.find((part) => part.settings.receipts)?.settings.receipts,
     report: (parts.find((part) => part.definition.onError) ?? parts[0]).report,
   };
   for (const part of parts) addPart(program, part, where);

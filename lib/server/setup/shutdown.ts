@@ -41,6 +41,7 @@ async function shutDown(registry: Registry, timeout: number): Promise<void> {
   const sockets = registry
     .servedNamespaces()
     .flatMap(({ namespace }) => [...namespace.sockets.values()]);
+  registry.state.detachedCalls.interrupt(shuttingDown);
   for (const socket of sockets) Session.of(socket)?.calls.interrupt(shuttingDown);
   for (const socket of sockets) {
     // The application's own `disconnect` listeners run in here.

@@ -19,6 +19,7 @@ import { checkAttachments, emptyWeight, snapshot } from '../../../protocol/snaps
 import { Call } from '../call';
 import { disconnected, type Refusal } from '../../support/failures';
 import { checkBacklog, checkMessage, pauseThresholdOf, sizeOfArguments } from '../limits';
+import { isKey, SocketReceipts } from '../../receipts/socket-receipts';
 import { callEach } from '../listeners';
 import type { Caller } from '../caller';
 import type { Connection } from '../../socket-io/connection';
@@ -62,9 +63,10 @@ export class FrameEndpoint implements Lane, FrameSender {
   #dispatch: (call: Call) => void;
   #outbox: Outbox;
   #maxAttachments: number;
-  #functions = new FunctionExchange((frame, weight) => this.#send(frame, weight));
+  #functions = new FunctionExchange((frame, weight) => this.send(frame, weight));
   /** A client that sends lone frames is answered with lone frames. */
   #batching = true;
+  #receipts: SocketReceipts | undefined;
   #earlyCancels: Set<number> | undefined;
   /** The weight of the streams' items that wait in the outbox. */
   #itemBytes = 0;
@@ -89,7 +91,7 @@ export class FrameEndpoint implements Lane, FrameSender {
       else hasNamelessFault = true;
     }
     // One error stands for all the frames that have no id to answer to.
-    if (hasNamelessFault) this.#send({ x: MALFORMED }, emptyWeight());
+    if (hasNamelessFault) this.send({ x: MALFORMED }, emptyWeight());
     const ack = packet[packet.length - 1];
     if (typeof ack === 'function') ack(...(isSound ? [] : [{ error: MALFORMED }]));
     if (!this.#caller.calls.pending) this.#outbox.flush();
@@ -97,27 +99,40 @@ export class FrameEndpoint implements Lane, FrameSender {
   }
 
   #take(frame: unknown): boolean {
-    if (isRequestFrame(frame)) this.#request(frame);
-    else if (isCallbackFrame(frame)) this.#callback(frame);
+    if (isRequestFrame(frame)) return this.#request(frame);
+    if (isCallbackFrame(frame)) this.#callback(frame);
     else if (isRecord(frame) && isId(frame.q)) this.#cancel(frame.q);
     else if (isCreditFrame(frame)) this.#credit(frame);
-    else return false;
+    else return isRecord(frame) && isId(frame.i) && this.#hello(frame.i, frame.h);
     return true;
   }
 
-  #request(frame: RequestFrame): void {
+  #replyTo(frame: RequestFrame): FrameReply | undefined {
+    if (frame.w !== undefined) return new StreamReply(this, frame);
+    return frame.k === undefined ? new FrameReply(this, frame.i) : this.#receipts?.replyTo(frame);
+  }
+
+  /** Without receipts a hello is malformed, as it is to a server that does not know it. */
+  #hello(id: number, key: unknown): boolean {
+    const store = this.#caller.program.receipts;
+    if (!store || !isKey(key)) return false;
+    return (this.#receipts ??= new SocketReceipts(this.#caller, this, store, key)).greet(id, key);
+  }
+
+  #request(frame: RequestFrame): boolean {
     const caller = this.#caller;
+    const reply = this.#replyTo(frame);
+    if (!reply) return false;
     const args = frame.c ? this.#functions.unpack(frame, (e) => call.answerFailure(e)) : frame.a;
     // A literal is allocated at its size, and a spread with room to grow.
     const packet = args?.length === 1 ? [frame.e, args[0]] : [frame.e, ...(args ?? [])];
-    const reply =
-      frame.w === undefined ? new FrameReply(this, frame.i) : new StreamReply(this, frame);
     const call: Call = new Call(caller, packet, reply);
     const observers = caller.socket.listenersAny();
     if (observers.length) {
       callEach(caller.socket, [...observers], packet, (error) => caller.report(error, frame.e));
     }
     this.#dispatch(call);
+    return true;
   }
 
   #callback(frame: CallbackFrame): void {
@@ -151,24 +166,25 @@ export class FrameEndpoint implements Lane, FrameSender {
   resolve(r: number, value: unknown): void {
     const weight = emptyWeight();
     const v = snapshot(value, weight);
-    this.#send(v === undefined ? { r } : { r, v }, weight);
+    this.send(v === undefined ? { r } : { r, v }, weight);
   }
 
   /** Throws if the failure's details cannot be sent. */
   reject(r: number, failure: Failure): void {
     const weight = emptyWeight();
-    this.#send({ r, x: snapshot(failure, weight) as Failure }, weight);
+    this.send({ r, x: snapshot(failure, weight) as Failure }, weight);
   }
 
   /** Throws if an item cannot be sent. */
   sendItems(frame: ItemsFrame, weight: Weight): void {
     if (this.#batching) this.#itemBytes += weight.bytes;
-    this.#send(frame, weight);
+    this.send(frame, weight);
     // Only what has been written counts as backed up, and pauses the streams.
     if (this.#itemBytes > pauseThresholdOf(this.#caller)) this.#outbox.flush();
   }
 
-  #send(frame: Frame, weight: Weight): void {
+  /** Throws if the frame has too many attachments. */
+  send(frame: Frame, weight: Weight): void {
     checkAttachments(weight, this.#maxAttachments);
     if (this.#batching) return this.#outbox.push(this, frame, weight);
     this.#write(frame);
@@ -198,6 +214,7 @@ export class FrameEndpoint implements Lane, FrameSender {
 
   disconnect(): void {
     this.#functions.disconnect();
+    this.#receipts?.disconnect();
   }
 }
 

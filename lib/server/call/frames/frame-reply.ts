@@ -1,6 +1,7 @@
 import type { Cursor } from '../../../definition/shape';
 import type { Failure } from '../../../protocol/errors';
 import {
+  type Frame,
   isCursor,
   isWindow,
   type ItemsFrame,
@@ -24,6 +25,7 @@ export interface FrameSender {
   readonly openCalls: Map<number, OpenRequest>;
   resolve(id: number, value: unknown): void;
   reject(id: number, failure: Failure): void;
+  send(frame: Frame, weight: Weight): void;
   sendItems(frame: ItemsFrame, weight: Weight): void;
   cancellationOf(id: number): Refusal | undefined;
 }

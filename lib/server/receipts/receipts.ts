@@ -1,0 +1,61 @@
+import type { Caller } from '../call/caller';
+import type { OpenCall } from '../call/socket-calls';
+import type { ReceiptStore, StoredAnswer } from './store';
+import { Tickets } from './tickets';
+
+/** In an outage every call fails, so one failure in this many milliseconds is reported. */
+const REPORT_INTERVAL = 1000;
+
+/** Gets the outcome of the attempt that it waited for. `released` means that it did not run. */
+export type Waiter = (outcome: StoredAnswer | 'lost' | 'released') => void;
+
+/** An attempt on this process that has its call's receipt, and no answer yet. */
+export interface RunningAttempt {
+  readonly call: OpenCall;
+  /** The repeats that wait for it. */
+  waiters?: Set<Waiter>;
+}
+
+/** What this process knows of one client, whichever connections its calls came on. */
+interface ClientCalls {
+  readonly running: Map<number, RunningAttempt>;
+  sockets: number;
+}
+
+const byStore = new WeakMap<ReceiptStore, Receipts>();
+
+/** What all the sockets that use one store share. */
+export class Receipts {
+  readonly tickets: Tickets;
+  #clients = new Map<string, ClientCalls>();
+  #reportedAt = -Infinity;
+
+  static of(store: ReceiptStore): Receipts {
+    const receipts = byStore.get(store) ?? new Receipts(store);
+    byStore.set(store, receipts);
+    return receipts;
+  }
+
+  private constructor(readonly store: ReceiptStore) {
+    this.tickets = new Tickets(store);
+  }
+
+  /** Returns the client's running attempts by id, which all its sockets share until they `leave`. */
+  enter(client: string): Map<number, RunningAttempt> {
+    const calls = this.#clients.get(client) ?? { running: new Map(), sockets: 0 };
+    this.#clients.set(client, calls);
+    calls.sockets++;
+    return calls.running;
+  }
+
+  leave(client: string): void {
+    if (!--this.#clients.get(client)!.sockets) this.#clients.delete(client);
+  }
+
+  report(error: unknown, caller: Caller): void {
+    const now = performance.now();
+    if (now - this.#reportedAt < REPORT_INTERVAL) return;
+    this.#reportedAt = now;
+    caller.report(error, 'receipts');
+  }
+}
