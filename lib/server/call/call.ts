@@ -11,14 +11,8 @@ import { emitResult } from './emit-result';
 import { checkBacklog, checkStreams } from './limits';
 import { AckReply, NO_REPLY, type Reply } from './reply';
 import type { OpenCall } from './socket-calls';
-import {
-  closeSource,
-  isBeingRead,
-  isPrematureClose,
-  isStream,
-  prepareForMiddleware,
-  type Source,
-} from './stream/producer';
+import { HeldSources } from './stream/held-sources';
+import { isBeingRead, isPrematureClose, isStream, type Source } from './stream/producer';
 import { checkNotObservable, notAStream, onlyAStream } from './stream/refusals';
 import { Stream } from './stream/stream';
 
@@ -64,8 +58,7 @@ export class Call implements OpenCall {
   #trace: CallMessage | undefined;
   #view: CallView | undefined;
   #stream: Stream | undefined;
-  /** Streams that middleware was given. It may drop or wrap them, so they are closed from here. */
-  #sources: Set<Source> | undefined;
+  #sources: HeldSources | undefined;
 
   constructor(
     readonly caller: Caller,
@@ -127,6 +120,11 @@ export class Call implements OpenCall {
     return this.#view ?? this.renewView();
   }
 
+  /** What is put here is closed when the call fails, or its stream ends. */
+  get sources(): HeldSources {
+    return (this.#sources ??= new HeldSources(this));
+  }
+
   get #isBeforeStart(): boolean {
     return this.#state === 'received' || this.#state === 'admitted';
   }
@@ -138,7 +136,10 @@ export class Call implements OpenCall {
     const last = packet[packet.length - 1];
     this.#event = typeof name === 'string' ? name : typeof name === 'number' ? String(name) : '';
     if (this.#reply.kind !== 'frame') {
-      this.#reply = typeof last === 'function' ? new AckReply(last as AnyFunction) : NO_REPLY;
+      this.#reply =
+        typeof last === 'function'
+          ? new AckReply(this.caller.socket, last as AnyFunction)
+          : NO_REPLY;
     }
     this.args = packet.slice(1, this.#reply.kind === 'ack' ? -1 : undefined);
   }
@@ -247,22 +248,6 @@ export class Call implements OpenCall {
     else if (!isPrematureClose(error)) this.reportError(error);
   }
 
-  /** Middleware is about to get this stream. */
-  holdSource(source: Source): void {
-    if (this.#sources?.has(source)) return;
-    if (this.hasEnded || this.#abortReason) return this.closeSource(source);
-    prepareForMiddleware(source, this);
-    (this.#sources ??= new Set()).add(source);
-  }
-
-  closeSource(source: Source): void {
-    this.#sources?.delete(source);
-    attempt(
-      () => closeSource(source),
-      (error) => this.reportError(error),
-    );
-  }
-
   /** Tells `onError` and the caller of a failure. The method may still be running. */
   answerFailure(error: unknown, isReported = true): void {
     if (this.#isBeforeStart && this.#beginTrace()) callChannels.start.publish(this.#trace);
@@ -276,8 +261,8 @@ export class Call implements OpenCall {
         (encodingError) => this.reportError(encodingError),
       );
     }
-    if (this.#state === 'streaming')
-      this.#stopStreams(error instanceof Refusal ? error : streamEnded());
+    if (this.#state !== 'streaming') return;
+    this.#stopStreams(error instanceof Refusal ? error : streamEnded());
   }
 
   reportError(error: unknown): void {
@@ -334,7 +319,7 @@ export class Call implements OpenCall {
       : onlyAStream(this.#event);
     this.#sources?.delete(source);
     if (refusal) {
-      if (isWanted || !isBeingRead(source)) (this.#sources ??= new Set()).add(source);
+      if (isWanted || !isBeingRead(source)) this.sources.add(source);
       throw refusal;
     }
     const stream = (this.#stream = new Stream(this, this.#method, items, source));
@@ -342,12 +327,11 @@ export class Call implements OpenCall {
     this.keepOpen();
     caller.calls.addStream();
     void stream.run().then(() => {
-      this.#state = 'returned';
       attempt(
         () => this.#answer([]),
         (error) => this.answerFailure(error),
       );
-      this.#closeSources();
+      this.#sources?.closeAll();
       this.end();
     });
   }
@@ -363,11 +347,7 @@ export class Call implements OpenCall {
   #stopStreams(reason: Refusal): void {
     this.#abortSignal(reason);
     this.#stream?.stop();
-    this.#closeSources();
-  }
-
-  #closeSources(): void {
-    for (const source of this.#sources ?? []) this.closeSource(source);
+    this.#sources?.closeAll();
   }
 
   #beginTrace(): CallMessage | undefined {
@@ -394,7 +374,7 @@ export class Call implements OpenCall {
   #sendFailure(failure: Failure): void {
     const { socket } = this.caller;
     const event = this.#method?.emit?.failure;
-    if (event && socket.connected) socket.emit(event, failure);
+    if (event && socket.connected) emitResult(socket, { event }, failure);
     this.#reply.reject(failure);
   }
 }

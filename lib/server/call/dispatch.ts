@@ -1,8 +1,10 @@
+import { AsyncResource } from 'node:async_hooks';
 import { BATCH_EVENT } from '../../protocol/frames';
 import { attempt } from '../../protocol/thenable';
 import type { Route } from '../program/program';
 import { RetriedReply } from '../receipts/retried-reply';
-import { packetMiddlewareAt } from '../socket-io/socket';
+import { packetMiddlewareAt, receivePackets } from '../socket-io/socket';
+import { receiveBehindWildcard } from '../socket-io/wildcard';
 import { disconnected, notFound, shuttingDown } from '../support/failures';
 import { Call } from './call';
 import type { Caller } from './caller';
@@ -16,8 +18,23 @@ import { runCall } from './pipeline';
 /** Goes on with a call that has passed this many `socket.use` middlewares. */
 type Proceed = (call: Call, passed: number) => void;
 
-/** Takes every event that a socket receives. It never hands one back to Socket.IO. */
-export function receivePacket(this: Caller, packet: unknown[]): void {
+/** Packets that socketio-wildcard has given to the application's listeners already. */
+const emitted = new WeakSet<unknown[]>();
+
+/** From now on, takes every event that a socket receives. None is handed back to Socket.IO. */
+export function receiveCalls(caller: Caller): void {
+  receivePackets(caller.socket, receivePacket.bind(caller));
+  // Later, because a `connection` listener may be what applies it.
+  queueMicrotask(() =>
+    receiveBehindWildcard(
+      caller.socket,
+      (packet) => (emitted.add(packet), receivePacket.call(caller, packet)),
+      (error) => caller.report(error, '*'),
+    ),
+  );
+}
+
+function receivePacket(this: Caller, packet: unknown[]): void {
   if (packet[0] !== BATCH_EVENT) dispatch(new Call(this, packet));
   else (this.calls.frames ??= new FrameEndpoint(this, dispatch)).receive(packet);
 }
@@ -89,8 +106,12 @@ function admit(call: Call, passed: number): void {
 
 function wait(call: Call, passed: number): void {
   call.keepOpen();
+  // It goes on in its own async context, and not in that of whatever it waited for.
+  const scope = new AsyncResource('socket.io-driver:call');
   // `connected` may add middleware and listeners, and the calls that waited for it meet them too.
-  call.caller.calls.wait(call, () => runPacketMiddleware(call, passed, resume));
+  call.caller.calls.wait(call, () =>
+    scope.runInAsyncScope(runPacketMiddleware, undefined, call, passed, resume),
+  );
 }
 
 function resume(call: Call, passed: number): void {
@@ -113,6 +134,7 @@ function run(call: Call): void {
 }
 
 function tellListeners(call: Call): void {
+  if (emitted.has(call.packet)) return;
   const { socket } = call.caller;
   const listeners = socket.rawListeners(call.event);
   callEach(socket, listeners, call.packet.slice(1), (error) => call.answerFailure(error));

@@ -1,6 +1,7 @@
 import type { Socket } from 'socket.io';
 import type { EmitOptions } from '../../definition/shape';
 import { type Audience, everyoneIn, membersOf } from '../emitting/audience';
+import { checkSendable } from './sendable';
 
 function audienceOf(socket: Socket, to: EmitOptions['to']): Pick<Audience, 'emit'> {
   if (to === 'all') return socket.nsp;
@@ -15,5 +16,7 @@ export function emitResult(
   value: unknown,
 ): void {
   if (!event || (skipEmpty && (value === undefined || value === null))) return;
-  audienceOf(socket, to).emit(event, ...(value === undefined ? [] : [value]));
+  const args = value === undefined ? [] : [value];
+  checkSendable(socket, args);
+  audienceOf(socket, to).emit(event, ...args);
 }

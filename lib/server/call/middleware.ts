@@ -2,7 +2,16 @@ import type { Middleware } from '../../definition/shape';
 import { isThenable } from '../../protocol/thenable';
 import type { Call } from './call';
 import { watch } from '../support/watched-promise';
-import { isStream } from './stream/producer';
+import { isStream, prepareForMiddleware, type Source } from './stream/producer';
+
+/** Middleware may drop or wrap the stream that it is given, so the call keeps it, to close it. */
+function hold(call: Call, source: Source): void {
+  const { sources } = call;
+  if (sources.has(source)) return;
+  if (call.hasEnded || call.abortReason) return sources.close(source);
+  prepareForMiddleware(source, call);
+  sources.add(source);
+}
 
 /** Runs `use` around `last`, outermost first. */
 export function runMiddleware(
@@ -14,7 +23,7 @@ export function runMiddleware(
   const report = (error: unknown): void => call.reportError(error);
   // A middleware that has stopped waiting, as on a timeout, leaves nobody to hear of a failure.
   const reportIfLate = (error: unknown): void => void (call.hasReturned && report(error));
-  const holdIfStream = (value: unknown): void => void (isStream(value) && call.holdSource(value));
+  const holdIfStream = (value: unknown): void => void (isStream(value) && hold(call, value));
   let entered = -1;
   /** What `next()` last gave. A middleware that returns it adds nothing that needs watching. */
   let given: Promise<unknown> | undefined;

@@ -50,7 +50,7 @@ function runInContext(call: Call, route: Route): unknown {
     if (reply.items) checkResumable(reply.items, contextual);
     return whenReady(runMethod(call, own, false), (result) => {
       // The context's method gives the answer, so nobody will read a stream of this one.
-      if (isStream(result)) call.closeSource(result);
+      if (isStream(result)) call.sources.close(result);
       else if (own.emit) emitResult(call.caller.socket, own.emit, result);
       call.args = args;
       return runMethod(call, contextual, true);

@@ -1,6 +1,8 @@
+import type { Socket } from 'socket.io';
 import type { AnyFunction, Cursor } from '../../definition/shape';
 import type { Failure } from '../../protocol/errors';
 import type { Refusal } from '../support/failures';
+import { checkSendable } from './sendable';
 import type { OpenCall } from './socket-calls';
 
 /** Takes the items of a stream that the typed client asked for. */
@@ -40,17 +42,21 @@ export const NO_REPLY: Reply = { kind: 'none', resolve() {}, reject() {} };
 
 /** Answers a plain client through Socket.IO's callback. */
 export class AckReply implements Reply {
-  constructor(private readonly ack: AnyFunction) {}
+  constructor(
+    private readonly socket: Socket,
+    private readonly ack: AnyFunction,
+  ) {}
 
   get kind(): 'ack' {
     return 'ack';
   }
 
   resolve(values: unknown[]): void {
+    checkSendable(this.socket, values);
     this.ack(...values);
   }
 
   reject(failure: Failure): void {
-    this.ack({ error: failure });
+    this.resolve([{ error: failure }]);
   }
 }

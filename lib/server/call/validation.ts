@@ -17,6 +17,20 @@ function validate(schema: Schema, value: unknown): SchemaResult | PromiseLike<Sc
   return parseWithZodAsync(schema, value) ?? schema['~standard'].validate(value);
 }
 
+/** `undefined` arrives as `null`, so a `null` that the schema refuses is tried as `undefined`. */
+function validateArgument(
+  schema: Schema,
+  value: unknown,
+): SchemaResult | PromiseLike<SchemaResult> {
+  const result = validate(schema, value);
+  if (value !== null) return result;
+  return whenReady(result, (asNull) =>
+    asNull.issues
+      ? whenReady(validate(schema, undefined), (absent) => (absent.issues ? asNull : absent))
+      : asNull,
+  ) as SchemaResult | Promise<SchemaResult>;
+}
+
 function detailsOf(issues: readonly SchemaIssue[], prefix: number[] = []): Detail[] {
   const details: Detail[] = [];
   for (const { path = [], message } of issues) {
@@ -41,11 +55,13 @@ export function parseInput(
   args: unknown[],
 ): unknown[] | Promise<unknown[]> {
   if (!Array.isArray(input)) {
-    return whenReady(validate(input as Schema, args[0]), (result) => valuesOf([result], false));
+    return whenReady(validateArgument(input as Schema, args[0]), (result) =>
+      valuesOf([result], false),
+    );
   }
   const results = (input as Schema[]).map((schema, index) => {
     try {
-      return validate(schema, args[index]);
+      return validateArgument(schema, args[index]);
     } catch (error) {
       // Throwing from here would orphan the promise of an earlier schema.
       return Promise.reject(error as Error);

@@ -1,10 +1,10 @@
 import type { Socket } from 'socket.io';
-import { receivePacket } from '../call/dispatch';
+import { receiveCalls } from '../call/dispatch';
 import { addMembers } from '../emitting/members';
 import { ackContainer } from '../socket-io/acks';
 import type { Auth, Client } from '../socket-io/namespace';
 import { type Built, replay, withholdMissedPackets } from '../socket-io/recovery';
-import { closeSocket, discardSocket, receivePackets, siblingsOf } from '../socket-io/socket';
+import { closeSocket, discardSocket, siblingsOf } from '../socket-io/socket';
 import { connectionChannels, type ConnectionMessage } from '../support/diagnostics';
 import { disconnected, shuttingDown } from '../support/failures';
 import { type Outcome, reportOutcome, whenReady } from '../support/hooks';
@@ -105,7 +105,7 @@ export class SocketLife {
     if (!socket.connected) return this.#end('server namespace disconnect');
     if (!this.#move('starting')) return;
     prepareWrites(socket, this.#served.server.gatherWrites);
-    receivePackets(socket, receivePacket.bind(session));
+    receiveCalls(session);
     containAcks(socket);
     // Older versions of Socket.IO add none, and an `error` event that nobody listens to throws.
     if (!socket.listenerCount('error')) socket.on('error', ignore);

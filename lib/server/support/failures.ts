@@ -3,17 +3,20 @@ import { ControllerError, type Failure, failureOf, INTERNAL } from '../../protoc
 /** A call that the library turns down. No code of the application failed, so nothing is reported. */
 export class Refusal extends ControllerError {}
 
-/** Sends what the client may learn of `error`; if its details cannot be encoded, says `INTERNAL`. */
+/** Sends what the client may learn of `error` or, if its details cannot be sent, of why not. */
 export function sendFailure(
   error: unknown,
   send: (failure: Failure) => void,
   report: (error: unknown) => void,
 ): void {
-  for (const failure of [failureOf(error), INTERNAL]) {
+  let failure = failureOf(error);
+  for (let tries = 0; tries < 2; tries++) {
     try {
       return send(failure);
     } catch (encodingError) {
       report(encodingError);
+      const reason = failureOf(encodingError);
+      failure = reason.code === 'LIMIT_EXCEEDED' ? reason : INTERNAL;
     }
   }
 }

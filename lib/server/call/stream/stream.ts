@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Cursor } from '../../../definition/shape';
 import { isCursor, MAX_CURSOR_LENGTH } from '../../../protocol/frames';
 import { attempt, isThenable } from '../../../protocol/thenable';
@@ -28,6 +29,8 @@ export class Stream {
   #sink: ItemSink | undefined;
   #producer: Producer;
   #parse: ((item: unknown) => unknown) | undefined;
+  /** A generator's `finally` runs in the async context of its call, whoever stops it. */
+  #scope = new AsyncResource('socket.io-driver:stream');
   #isStopped = false;
   #closing: PromiseLike<unknown> | undefined;
   #resume: (() => void) | undefined;
@@ -64,7 +67,7 @@ export class Stream {
     if (this.#isStopped) return;
     this.#isStopped = true;
     this.#closing = attempt(
-      () => this.#producer.close(),
+      () => this.#scope.runInAsyncScope(() => this.#producer.close()),
       (error) => this.#call.failStream(error),
     );
     this.#wake();
