@@ -14,11 +14,10 @@ import { partFrom } from './program/program';
 import { Registry } from './setup/registry';
 import type { SetupController } from './setup-types';
 import { close, type CloseOptions } from './setup/shutdown';
-import { namespacesOf } from './socket-io/server';
 
 export const aServer = expecting(
   'a Socket.IO Server',
-  (value) => typeof (value as Server | null)?.of === 'function' && !!namespacesOf(value as Server),
+  (value) => typeof (value as Server | null)?.of === 'function' && 'sockets' in (value as Server),
 );
 
 export const aNamespace = expecting(
@@ -62,7 +61,7 @@ export function driver<Data, Guard extends Several<(socket: Socket) => unknown> 
     const namespace = typeof name === 'string' ? withSlash(name) : name;
     const definitions = checkDefinitions(setupOf(String(namespace)), [origin, ...mixins]);
     const part = partFrom(mergeDefinitions(definitions), settings);
-    return new ControllerHandle(registry, registry.add(namespace, part));
+    return new ControllerHandle(registry, registry.add(namespace, part), part);
   }
   setupController.close = (closeOptions?: CloseOptions) => close(registry, closeOptions);
   return setupController as SetupController<BaseTraits<Data, Guard>>;

@@ -51,6 +51,14 @@ export interface Handle<T extends Traits = Traits> {
   unregister(subscriber: ToAll): void;
   /** Ends a subscription to one address. */
   unregister(address: string, subscriber: ToOne): void;
+  /**
+   * Takes this set-up back, so that a reloaded module can make it again. The namespace's sockets
+   * run their hooks and reconnect. Resolves when those hooks have finished.
+   *
+   * @example
+   * import.meta.hot?.dispose(() => handle.remove());
+   */
+  remove(): Promise<void>;
 }
 
 type Delimiter = '/' | '-' | '.' | '{' | '}' | ':' | '*';

@@ -94,6 +94,7 @@ test('admission stands behind the middleware, and can connect or turn away', asy
     request: (_client, _auth, build) => build(),
     removing() {},
     isInUse: () => false,
+    replaced() {},
     admit: (socket, enter) =>
       socket.data.ok ? enter() : server.writeConnectError(socket, 'no', 1),
   });

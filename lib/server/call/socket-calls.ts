@@ -36,6 +36,8 @@ export class SocketCalls {
   #serverCalls: PendingCounter;
   #pending = 0;
   #pendingBytes = 0;
+  /** How many of the pending calls a shutdown does not wait for. */
+  #excused = 0;
   #streams = 0;
   /** While above zero, calls wait. */
   #holds = 0;
@@ -76,7 +78,16 @@ export class SocketCalls {
   removePending(bytes: number): void {
     this.#pending--;
     this.#pendingBytes -= bytes;
+    if (this.#excused > this.#pending) this.#excused--;
+    else this.#serverCalls.remove();
+  }
+
+  /** One of the pending calls may never end. Tells whether there was one left to excuse. */
+  excuseOne(): boolean {
+    if (this.#excused >= this.#pending) return false;
+    this.#excused++;
     this.#serverCalls.remove();
+    return true;
   }
 
   /** A pending call becomes a stream. It still holds its arguments, but no shutdown waits for it. */

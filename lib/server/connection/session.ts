@@ -12,6 +12,7 @@ export class Session implements Scope, Caller {
   methods: Bound | undefined;
   emitters: Bound | undefined;
   readonly calls: SocketCalls;
+  removed: { program: Program; shared: object | undefined } | undefined;
   #contexts: SocketContexts | undefined;
 
   constructor(
@@ -37,7 +38,7 @@ export class Session implements Scope, Caller {
   }
 
   get functions(): Program {
-    return this.served.controller!.program;
+    return (this.removed ?? this.served.controller!).program;
   }
 
   get isShuttingDown(): boolean {
@@ -70,6 +71,11 @@ export class Session implements Scope, Caller {
   /** Suspends the context of a socket that has disconnected, if it has one. */
   leaveContext(): Promise<void> | undefined {
     return this.switching || this.contextName !== undefined ? this.#contexts!.leave() : undefined;
+  }
+
+  /** A set-up of its controller is about to be removed. */
+  keepProgram(): void {
+    this.removed ??= { program: this.functions, shared: this.served.shared };
   }
 
   report(error: unknown, event: string): void {

@@ -2,17 +2,23 @@ import type { Socket } from 'socket.io';
 import { receiveCalls } from '../call/dispatch';
 import { addMembers } from '../emitting/members';
 import { ackContainer } from '../socket-io/acks';
+import { dropConnection } from '../socket-io/connection';
+import { socketInterceptor } from '../socket-io/interception';
 import type { Auth, Client } from '../socket-io/namespace';
-import { type Built, replay, withholdMissedPackets } from '../socket-io/recovery';
-import { closeSocket, discardSocket, siblingsOf } from '../socket-io/socket';
+import { type Built, replay } from '../socket-io/recovery';
+import { requireMembers } from '../socket-io/required';
+import { closeSocket, detachSocket, discardSocket, siblingsOf } from '../socket-io/socket';
 import { connectionChannels, type ConnectionMessage } from '../support/diagnostics';
-import { disconnected, shuttingDown } from '../support/failures';
 import { type Outcome, reportOutcome, whenReady } from '../support/hooks';
 import { prepareWrites } from '../writing';
-import { reportGuards, runGuards, sendRefusal } from './guards';
+import type { Attempt } from './attempt/attempts';
+import { reportGuards, runGuards } from './attempt/guards';
+import { closeNested } from './nested-closing';
+import { objectionTo } from './attempt/objections';
+import { abandonQuestions, noteQuestion } from './questions';
 import type { ServedNamespace } from './served-namespace';
 import { Session } from './session';
-import { runConnectedHooks, runDisconnectHooks, runEach } from './socket-hooks';
+import { SocketHooks } from './socket-hooks';
 
 /** Each state, with those that may follow it. None is entered twice. */
 const NEXT = {
@@ -23,8 +29,10 @@ const NEXT = {
   /** Socket.IO connects it. Without a controller, nothing else is done for it. */
   admitted: ['starting', 'ended'],
   /** `connected` runs, and calls wait. */
-  starting: ['connected', 'disconnected'],
-  connected: ['disconnected'],
+  starting: ['connected', 'disconnecting'],
+  connected: ['disconnecting'],
+  /** It is still in its rooms, and cannot be disconnected again. */
+  disconnecting: ['disconnected'],
   /** Its last hooks run, once `connected` has settled. */
   disconnected: ['ended'],
   ended: [],
@@ -34,24 +42,20 @@ type State = keyof typeof NEXT;
 
 const LIFE = Symbol('socket.io-driver');
 
-const containAcks = ackContainer((socket, error) => Session.of(socket)?.report(error, 'ack'));
-
 /** One socket, from its request to connect until its last hook. Only this file changes its state. */
 export class SocketLife {
   #state: State = 'requested';
   #served: ServedNamespace;
-  #client: Client;
+  /** Present until it is admitted or turned away. */
+  #attempt: Attempt | undefined;
   #socket!: Socket;
   #session: Session | undefined;
-  #missed: Built['missed'];
-  /** Pending while `connected` is. */
-  #starting: Promise<void> | undefined;
+  #madeHooks: SocketHooks | undefined;
   #trace: ConnectionMessage | undefined;
 
   constructor(served: ServedNamespace, client: Client) {
     this.#served = served;
-    this.#client = client;
-    served.attempts.add(client);
+    this.#attempt = served.attempts.begin(client, served.removals);
   }
 
   static of(socket: Socket): SocketLife | undefined {
@@ -67,159 +71,212 @@ export class SocketLife {
     return this.#session;
   }
 
-  /** Has Socket.IO build the socket, once the namespace is ready. */
-  async build(auth: Auth, create: () => Promise<Socket>): Promise<Socket> {
-    const { opening, namespace } = this.#served;
-    if (opening) await opening;
-    const { socket, missed }: Built =
-      typeof auth.pid === 'string'
-        ? await withholdMissedPackets(namespace.adapter, auth.offset as string, create)
-        : { socket: await create() };
-    this.#missed = missed;
-    this.adopt(socket);
-    return socket;
+  /** Resolves when the hooks of its disconnection have finished. */
+  get hooksFinished(): Promise<unknown> | undefined {
+    return this.#madeHooks?.finished;
   }
 
-  adopt(socket: Socket): this {
-    this.#socket = Object.assign(socket, { [LIFE]: this });
+  get #hooks(): SocketHooks {
+    return (this.#madeHooks ??= new SocketHooks(this.#session!));
+  }
+
+  /** Has Socket.IO build the socket, once the namespace is ready. */
+  async build(auth: Auth, create: () => Promise<Socket>): Promise<Socket> {
+    const [served, attempt] = [this.#served, this.#attempt!];
+    try {
+      do {
+        attempt.removals = served.removals;
+        const opening = served.whenOpen();
+        if (opening) await opening;
+      } while (attempt.removals !== served.removals);
+      const takeFrom = (it: Socket): void => SocketLife.of(it)!.#yieldSessionTo(attempt.client);
+      const { recovery } = served;
+      const built = recovery ? await recovery.build(auth, create, takeFrom) : undefined;
+      return this.adopt(built ?? { socket: await create() }).#socket;
+    } catch (error) {
+      this.#end();
+      throw error;
+    }
+  }
+
+  adopt({ socket, stored }: Built): this {
+    requireMembers('Socket', socket);
+    requireMembers('Client', socket.client);
+    intercept((this.#socket = Object.assign(socket, { [LIFE]: this })));
+    this.#attempt!.built(socket, stored);
     return this;
   }
 
   /** The socket has passed the middleware. It connects if all guards agree. */
   guard(connect: () => void): void {
     if (!this.#move('guarding')) return;
-    const [socket, served] = [this.#socket, this.#served];
-    const program = served.controller?.program;
+    const [socket, served, attempt] = [this.#socket, this.#served, this.#attempt!];
+    const { program } = served;
     this.#session = program && addMembers(socket, new Session(socket, served, program));
     if (program && connectionChannels.observed) {
       connectionChannels.start.publish((this.#trace = { socket, namespace: socket.nsp.name }));
     }
-    void whenReady(runGuards(socket, served, program), (outcome) => this.#decide(outcome, connect));
+    void whenReady(runGuards(socket, served, attempt), (outcome) => {
+      reportGuards(socket, outcome);
+      const missed = outcome.ok && !attempt.isSuperseded && attempt.stored?.missedPackets();
+      void whenReady(missed || [], (packets) => this.#decide(outcome, packets, connect));
+    });
   }
 
   /** Socket.IO has connected it. */
   start(): void {
-    const [socket, session] = [this.#socket, this.#session];
-    if (!session) return;
-    // An earlier `connect` listener may have turned it away.
-    if (!socket.connected) return this.#end('server namespace disconnect');
-    if (!this.#move('starting')) return;
-    prepareWrites(socket, this.#served.server.gatherWrites);
+    const [socket, session, served] = [this.#socket, this.#session, this.#served];
+    if (!session || !this.#move('starting')) return;
+    prepareWrites(socket, served.server.gatherWrites);
     receiveCalls(session);
     containAcks(socket);
-    // Older versions of Socket.IO add none, and an `error` event that nobody listens to throws.
+    // Older versions of Socket.IO add none, and `hasOwnListener` counts on one.
     if (!socket.listenerCount('error')) socket.on('error', ignore);
     if (session.program.disconnecting.length) socket.on('disconnecting', onDisconnecting);
     socket.on('disconnect', onDisconnect);
-    if (session.program.connected.length) return this.#runConnected(session);
-    this.#move('connected');
-    session.enterStartingContext();
+    served.recovery?.connected(socket);
+    if (!session.program.connected.length) return this.#connected({ ok: true });
+    session.calls.hold();
+    this.#hooks.runConnected((outcome) => {
+      this.#connected(outcome);
+      session.calls.release();
+    });
+  }
+
+  /** `socket.disconnect(close)` was called. Tells whether Socket.IO should act on it. */
+  dismiss(close: boolean): boolean {
+    if (this.#attempt) this.#attempt.dismissal = { close };
+    return close || this.#state !== 'disconnecting';
+  }
+
+  /** The socket is to end. `proceed` has Socket.IO end it, and tell the listeners. */
+  close(reason: string, description: unknown, proceed: () => void): void {
+    const socket = this.#socket;
+    if (this.#attempt) return proceed();
+    const hasHooks = this.#move('disconnecting');
+    if (!hasHooks && this.#state !== 'admitted') return;
+    this.#served.recovery?.release(socket, reason);
+    if (!hasHooks) {
+      this.#end(reason);
+      return proceed();
+    }
+    const session = this.#session!;
+    const run = (): void => {
+      // The application may have removed either listener.
+      const isMissing = (): boolean => !socket.listeners('disconnecting').includes(onDisconnecting);
+      if (session.program.disconnecting.length && isMissing()) {
+        socket.on('disconnecting', onDisconnecting);
+      }
+      try {
+        proceed();
+      } finally {
+        this.disconnected(reason, description);
+      }
+    };
+    closeNested(run, (error) => session.report(error, 'disconnect'));
   }
 
   /** It is about to leave its rooms. */
   disconnecting(args: unknown[]): void {
-    const session = this.#session!;
-    this.#awaitInShutdown(runEach(session, session.program.disconnecting, 'disconnecting', args));
+    this.#hooks.runDisconnecting(args);
   }
 
   disconnected(reason: string, description: unknown): void {
-    const session = this.#session!;
-    this.#move('disconnected');
-    session.calls.disconnect(reason);
-    const methods = runEach(session, session.program.disconnect, 'disconnect', [
-      reason,
-      description,
-    ]);
-    const last = whenReady(this.#starting, () =>
-      runDisconnectHooks(session, reason, () => this.#end(reason)),
-    );
-    this.#awaitInShutdown([...methods, last]);
+    if (!this.#move('disconnected')) return;
+    this.#session!.calls.disconnect(reason);
+    this.#hooks.runDisconnect(reason, description, () => this.#end(reason));
+    this.#abandonQuestions();
+  }
+
+  /** `emitWithAck` was called with no time limit. */
+  asked(answer: Promise<unknown>): void {
+    if (!this.#session) return;
+    noteQuestion(this.#socket, answer);
+    if (this.#state === 'disconnected' || this.#state === 'ended') this.#abandonQuestions();
   }
 
   /** Socket.IO lets go of it. Before the guards, that means that a middleware refused it. */
   removed(): void {
-    if (this.#state === 'requested') this.#end();
+    if (this.#state === 'requested' && !this.#attempt!.hasYielded) this.#end();
   }
 
   #move(next: State): boolean {
-    const previous = this.#state;
-    if (!(NEXT[previous] as readonly State[]).includes(next)) return false;
+    if (!(NEXT[this.#state] as readonly State[]).includes(next)) return false;
     this.#state = next;
-    const wasAttempt = previous === 'requested' || previous === 'guarding';
-    if (wasAttempt && next !== 'guarding') this.#served.attempts.remove(this.#client);
+    if (this.#attempt && next !== 'guarding') {
+      this.#served.attempts.end(this.#attempt);
+      this.#attempt = undefined;
+    }
     return true;
   }
 
-  #decide(outcome: Outcome, connect: () => void): void {
-    const socket = this.#socket;
-    reportGuards(socket, outcome);
-    if (this.#session?.isShuttingDown) {
-      this.#turnAway(shuttingDown());
-      // A `connect_error` would stop the client for good; a closed transport makes it try again.
-      const mayAwaitAnswers = [...siblingsOf(socket).values()].some(Session.of);
-      if (!mayAwaitAnswers) socket.conn.close();
-    } else if (!outcome.ok) {
-      sendRefusal(socket, outcome);
-      this.#turnAway(outcome.error);
-    } else {
-      void whenReady(this.#missed?.(), (packets) => this.#enter(packets, connect));
+  #decide(outcome: Outcome, missed: unknown[][], connect: () => void): void {
+    const [socket, attempt] = [this.#socket, this.#attempt!];
+    const objection = objectionTo(socket, attempt, this.#served, outcome);
+    if (objection) {
+      if (!attempt.hasYielded) attempt.stored?.keep();
+      connectionChannels.fail(this.#trace, objection.error);
+      this.#end();
+      discardSocket(socket);
+      return objection.tellClient?.();
     }
-  }
-
-  #enter(missed: unknown[][] | undefined, connect: () => void): void {
-    const socket = this.#socket;
-    this.#missed = undefined;
-    if (socket.conn.readyState !== 'open') return this.#turnAway(disconnected());
-    if (missed) replay(socket, missed);
-    // A client that asked twice knows only the later socket, and the earlier one would stay.
+    replay(socket, missed);
+    // One that connected before the controller was set up is unknown to `attempts`.
     const earlier = siblingsOf(socket).get(socket.nsp.name);
     if (earlier) closeSocket(earlier, 'client namespace disconnect');
     this.#move('admitted');
     connect();
+    if (attempt.isSuperseded) closeSocket(socket, 'client namespace disconnect');
   }
 
-  #turnAway(error: unknown): void {
-    connectionChannels.fail(this.#trace, error);
-    this.#end();
-    discardSocket(this.#socket);
+  /** Its client is back before the server knew it had gone, or before it was admitted. */
+  #yieldSessionTo(client: Client): void {
+    const [socket, attempt] = [this.#socket, this.#attempt];
+    if (attempt) {
+      attempt.yieldSession();
+      discardSocket(socket);
+      // What its guards go on to write must not reach the session.
+      socket.data = { ...socket.data };
+    } else {
+      closeSocket(socket, 'transport close');
+    }
+    detachSocket(socket, () => this.#end());
+    if (socket.client !== client) dropConnection(socket.conn);
   }
 
-  #runConnected(session: Session): void {
-    // A hook may disconnect its socket before it returns, and `disconnected` must still come after it.
-    let settle!: () => void;
-    this.#starting = new Promise((resolve) => (settle = resolve));
-    session.calls.hold();
-    const decided = (outcome: Outcome): void => {
-      if (outcome.ok) {
-        this.#move('connected');
-        session.enterStartingContext();
-      } else {
-        connectionChannels.fail(this.#trace, outcome.error);
-        reportOutcome(outcome, session.namespace, 'connected', session.socket);
-        session.socket.disconnect();
-      }
-      session.calls.release();
-    };
-    runConnectedHooks(session, decided, () => {
-      this.#starting = undefined;
-      settle();
-    });
+  #connected(outcome: Outcome): void {
+    const session = this.#session!;
+    if (outcome.ok) {
+      this.#move('connected');
+      return session.enterStartingContext();
+    }
+    connectionChannels.fail(this.#trace, outcome.error);
+    reportOutcome(outcome, session.namespace, 'connected', session.socket);
+    session.socket.disconnect();
+  }
+
+  #abandonQuestions(): void {
+    if (abandonQuestions(this.#socket)) this.#hooks.strandStart();
   }
 
   #end(reason?: string): void {
-    if (!this.#move('ended') || !this.#trace) return;
+    if (!this.#move('ended')) return;
+    if (this.#socket) this.#served.recovery?.release(this.#socket);
+    if (!this.#trace) return;
     if (reason !== undefined) this.#trace.reason = reason;
     connectionChannels.end.publish(this.#trace);
   }
-
-  #awaitInShutdown(work: unknown[]): void {
-    const { disconnectHooks } = this.#served.server;
-    disconnectHooks.add();
-    void Promise.all(work).then(() => disconnectHooks.remove());
-  }
 }
 
-// All sockets share these listeners, which find their own through `this`.
+// All sockets share these, which find their own life through the socket.
+
+const containAcks = ackContainer((socket, error) => Session.of(socket)?.report(error, 'ack'));
+
+const intercept = socketInterceptor({
+  disconnect: (socket, close) => SocketLife.of(socket)!.dismiss(close),
+  close: (socket, ...closing) => SocketLife.of(socket)!.close(...closing),
+  ask: (socket, answer) => SocketLife.of(socket)!.asked(answer),
+});
 
 function ignore(): void {}
 

@@ -93,7 +93,7 @@ const MEMBERS: Record<string, (scope: Scope) => unknown> = {
   as: (scope) => (target: unknown) => as(scope, target),
   connectionId: ({ socket }) => socket && connectionIdOf(socket),
   params: ({ served }) => served?.params ?? {},
-  shared: ({ served }) => served?.shared,
+  shared: ({ served, removed }) => (removed ?? served)?.shared,
   contextName: (scope) => scope.contextName,
   switchContext: (scope) => (name: string | undefined) => {
     if (scope.switchContext) return scope.switchContext(name);

@@ -41,6 +41,8 @@ export interface Scope {
   emitters: Bound | undefined;
   switchContext?(name: string | undefined): Promise<void>;
   readonly contextName?: string | undefined;
+  /** What its last hooks see after `handle.remove()`, whatever has been set up since. */
+  readonly removed?: { shared: object | undefined } | undefined;
 }
 
 export const SCOPE = Symbol('socket.io-driver');

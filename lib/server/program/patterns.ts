@@ -16,9 +16,9 @@ export function withSlash(name: string): string {
   return name.startsWith('/') ? name : `/${name}`;
 }
 
-/** A colon inside a word, as in `/chat:lobby`, is part of an ordinary name. */
+/** A colon inside a word, as in `/chat:lobby` or `/café:lobby`, is part of an ordinary name. */
 function isDynamic(name: string): boolean {
-  return /[^A-Za-z0-9]:[A-Za-z_$"]|\/\*[A-Za-z_$"]/.test(name);
+  return /[^A-Za-z0-9\u0080-\uffff]:[A-Za-z_$"]|\/\*[A-Za-z_$"]/.test(name);
 }
 
 function bounded(regexp: RegExp, paramsOf: (name: string) => Params | undefined): Pattern {

@@ -28,11 +28,11 @@ function subscriptionFrom(namespace: string | undefined, args: unknown[]): Subsc
 /** The in-process listeners to what one controller publishes. */
 export class Subscribers {
   /** Replaced, never changed, so that a subscriber may unregister while it is being told. */
-  #all: readonly Subscription[] = [];
+  #all: readonly (Subscription & { owner: object })[] = [];
 
-  register(namespace: string | undefined, args: unknown[]): void {
+  register(namespace: string | undefined, args: unknown[], owner: object): void {
     this.unregister(namespace, args);
-    this.#all = [...this.#all, subscriptionFrom(namespace, args)];
+    this.#all = [...this.#all, { ...subscriptionFrom(namespace, args), owner }];
   }
 
   unregister(namespace: string | undefined, args: unknown[]): void {
@@ -40,6 +40,10 @@ export class Subscribers {
     this.#all = this.#all.filter(
       (it) => it.namespace !== namespace || it.address !== address || it.subscriber !== subscriber,
     );
+  }
+
+  unregisterAllOf(owner: object): void {
+    this.#all = this.#all.filter((it) => it.owner !== owner);
   }
 
   publish(namespace: string, address: string, data: unknown, fail: (error: unknown) => void): void {

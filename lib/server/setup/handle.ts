@@ -8,7 +8,9 @@ import type { Controller } from '../program/controller';
 import { quote } from '../support/failures';
 import { handleTargets, standInEmitters } from '../emitting/members';
 import { withSlash } from '../program/patterns';
+import type { Part } from '../program/program';
 import type { Registry } from './registry';
+import { remove } from './removal';
 import type { Bound } from '../emitting/scope';
 import { SocketLife } from '../connection/socket-life';
 import type { ServedNamespace } from '../connection/served-namespace';
@@ -23,12 +25,15 @@ const EVERYONE: Audiences = { target: (everyone) => everyone, others: () => EMPT
 export class ControllerHandle {
   #registry: Registry;
   #controller: Controller;
+  #part: Part;
   /** Absent in the handle of a pattern, which stands for all its concrete namespaces. */
   #name: string | undefined;
+  #removal: Promise<void> | undefined;
 
-  constructor(registry: Registry, controller: Controller, name?: string) {
+  constructor(registry: Registry, controller: Controller, part: Part, name?: string) {
     this.#registry = registry;
     this.#controller = controller;
+    this.#part = part;
     this.#name = name ?? (controller.pattern ? undefined : controller.label);
     handleTargets.set(this, { directory: registry, name: this.#name, label: controller.label });
   }
@@ -57,7 +62,8 @@ export class ControllerHandle {
     if (this.#registry.controllerOf(concrete) !== this.#controller) {
       throw new Error(`of(): ${this.#controller.label} does not serve ${quote(concrete)}`);
     }
-    return new ControllerHandle(this.#registry, this.#controller, concrete);
+    if (!this.#controller.pattern) return this;
+    return new ControllerHandle(this.#registry, this.#controller, this.#part, concrete);
   }
 
   async switchContext(context: string | undefined): Promise<void> {
@@ -77,11 +83,19 @@ export class ControllerHandle {
   }
 
   register(...args: unknown[]): void {
-    this.#controller.subscribers.register(this.#name, args);
+    this.#controller.subscribers.register(this.#name, args, this.#part);
   }
 
   unregister(...args: unknown[]): void {
     this.#controller.subscribers.unregister(this.#name, args);
+  }
+
+  async remove(): Promise<void> {
+    const [controller, part] = [this.#controller, this.#part];
+    if (controller.pattern && this.#name !== undefined) {
+      throw new Error(`remove() takes back all of ${controller.label}: call it on that handle`);
+    }
+    await (this.#removal ??= remove(this.#registry, controller, part));
   }
 
   #servedNamespaces(): ServedNamespace[] {

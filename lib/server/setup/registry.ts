@@ -7,16 +7,20 @@ import type { Directory } from '../emitting/scope';
 import { Controller, setupOf } from '../program/controller';
 import { quote } from '../support/failures';
 import type { Settings } from '../program/options';
-import { patternOf } from '../program/patterns';
+import { type Pattern, patternOf } from '../program/patterns';
 import { hooksOf, type Part } from '../program/program';
 import { reporterFor } from '../support/reporting';
-import { namespacesOf, removesEmptyNamespaces } from '../socket-io/server';
+import { admissionOf } from '../socket-io/namespace';
+import { requireMembers } from '../socket-io/required';
+import { namespacesOf, onEachNewNamespace, removesEmptyNamespaces } from '../socket-io/server';
+import { commonOf, type Copy, isOutranked, labelInOthers } from './copies';
 
 const registries = new WeakMap<Server, Registry>();
 
 /** One server's controllers, and the concrete namespaces that they serve. */
-export class Registry implements Directory {
-  readonly state = new ServerState();
+export class Registry implements Directory, Copy {
+  readonly state: ServerState;
+  readonly #copies: Copy[];
   readonly #adapterFailures = new AdapterFailures();
   #fixed = new Map<string, Controller>();
   #dynamic: Controller[] = [];
@@ -29,7 +33,13 @@ export class Registry implements Directory {
   }
 
   private constructor(readonly io: Server) {
-    io.on('new_namespace', (namespace) => this.#adopt(namespace));
+    requireMembers('Server', io);
+    requireMembers('Namespace', io.sockets);
+    const { guards, copies } = commonOf(io);
+    this.state = new ServerState(guards);
+    this.#copies = copies;
+    copies.push(this);
+    onEachNewNamespace(io, (namespace) => this.#adopt(namespace));
     // Its adapter leads to the Redis clients before any dynamic namespace has used them.
     this.#adapterFailures.contain(io.sockets);
   }
@@ -38,14 +48,22 @@ export class Registry implements Directory {
     if (!gatherWrites) this.state.gatherWrites = false;
     if (onError.length) this.#adapterFailures.report = reporterFor(onError);
     if (!guards.length) return;
-    this.state.guards.push(...hooksOf(guards, reporterFor(onError)));
-    this.state.guardTimeout = Math.min(this.state.guardTimeout, limits.connectTimeout);
+    this.state.guards.hooks.push(...hooksOf(guards, reporterFor(onError)));
+    this.state.guards.timeout = Math.min(this.state.guards.timeout, limits.connectTimeout);
     for (const namespace of namespacesOf(this.io).values()) this.#adopt(namespace);
   }
 
   add(namespace: string | RegExp, part: Part): Controller {
     const label = String(namespace);
-    let controller = this.#fixed.get(label) ?? this.#dynamic.find((it) => it.label === label);
+    const rival = labelInOthers(this, this.#copies, label);
+    if (rival !== undefined) {
+      throw new Error(
+        `${setupOf(label)}: another copy of socket.io-driver has set up ${rival} on this server. ` +
+          'Install one version only (see npm ls socket.io-driver), or call remove() on that handle.',
+      );
+    }
+    let controller = this.#labelled(label);
+    if (controller?.isRemoved) this.#checkClash(label, controller.pattern);
     if (controller) controller.add(part);
     else controller = this.#create(namespace, part);
     const namespaces = controller.pattern
@@ -55,19 +73,28 @@ export class Registry implements Directory {
     return controller;
   }
 
-  /** A fixed name wins over a pattern, and an earlier pattern over a later one. */
   controllerOf(name: string): Controller | undefined {
-    return (
-      this.#fixed.get(name) ??
-      this.#dynamic.find((it) => it.label !== name && it.pattern?.paramsOf(name))
-    );
+    const own = this.#match(name);
+    if (!own || this.#copies.length === 1) return own;
+    if (own.isRemoved) return labelInOthers(this, this.#copies, name) ? undefined : own;
+    return own.pattern && isOutranked(this, this.#copies, name) ? undefined : own;
+  }
+
+  labelOf(name: string): string | undefined {
+    const controller = this.#labelled(name) ?? this.#match(name);
+    return controller?.isRemoved ? undefined : controller?.label;
+  }
+
+  /** The controllers that are set up, fixed names first. */
+  controllers(): Controller[] {
+    return [...this.#fixed.values(), ...this.#dynamic].filter((it) => !it.isRemoved);
   }
 
   /** Like `controllerOf`, for a name that the application gave. */
   requireController(name: string): Controller {
     const controller = this.controllerOf(name);
     if (controller) return controller;
-    const known = [...this.#fixed.keys(), ...this.#dynamic.map((it) => it.label)];
+    const known = this.controllers().map((it) => it.label);
     throw new Error(`No controller serves ${quote(name)}. Known: ${known.join(', ')}`);
   }
 
@@ -82,7 +109,29 @@ export class Registry implements Directory {
   servedNamespaces(): ServedNamespace[] {
     return [...namespacesOf(this.io).values()]
       .map((namespace) => this.#served.get(namespace))
-      .filter((served): served is ServedNamespace => served?.controller !== undefined);
+      .filter((served): served is ServedNamespace => served?.program !== undefined);
+  }
+
+  #labelled(label: string): Controller | undefined {
+    return this.#fixed.get(label) ?? this.#dynamic.find((it) => it.label === label);
+  }
+
+  /**
+   * A fixed name wins over a pattern, and an earlier pattern over a later one. A controller that was
+   * removed keeps its names from the others, whose guards may be laxer, but not from its heirs.
+   */
+  #match(name: string): Controller | undefined {
+    const first = this.#fixed.get(name) ?? this.#dynamic.find((it) => it.matches(name));
+    return first?.heirs.find((it) => !it.isRemoved && it.matches(name)) ?? first;
+  }
+
+  /** Throws if the names that a new or removed controller is to serve are another's. */
+  #checkClash(label: string, pattern: Pattern | undefined): void {
+    const rival = pattern
+      ? this.controllers().find((it) => String(it.pattern?.regexp) === String(pattern.regexp))
+      : namespacesOf(this.io).has(label) && this.#match(label);
+    if (!rival || rival.isRemoved) return;
+    throw new Error(`${setupOf(label)}: clashes with ${rival.label}, set up earlier`);
   }
 
   #create(namespace: string | RegExp, part: Part): Controller {
@@ -93,12 +142,12 @@ export class Registry implements Directory {
     } catch (cause) {
       throw new TypeError(`${setupOf(label)}: ${(cause as Error).message}`, { cause });
     }
-    const rival = pattern
-      ? this.#dynamic.find((it) => String(it.pattern?.regexp) === String(pattern.regexp))
-      : namespacesOf(this.io).has(label) && this.controllerOf(label);
-    if (rival) throw new Error(`${setupOf(label)}: clashes with ${rival.label}, set up earlier`);
+    this.#checkClash(label, pattern);
 
     const controller = new Controller(label, pattern, part);
+    for (const other of [...this.#fixed.values(), ...this.#dynamic]) {
+      if (other.isRemoved) other.heirs.push(controller);
+    }
     if (!pattern) {
       this.#fixed.set(label, controller);
       return controller;
@@ -120,16 +169,19 @@ export class Registry implements Directory {
   }
 
   #adopt(namespace: Namespace): void {
-    const controller = this.controllerOf(namespace.name);
-    if (!controller && !this.state.guards.length) return;
-    const served = this.#served.get(namespace) ?? this.#open(namespace);
+    const known = this.#served.get(namespace);
+    // A namespace stays with its controller until that is removed.
+    const controller = known?.program ? known.controller : this.controllerOf(namespace.name);
+    const needsGuards = this.state.guards.hooks.length > 0 && !admissionOf(namespace);
+    if (!controller && !needsGuards) return;
+    const served = known ?? this.#open(namespace);
+    admitThroughGuards(served);
     if (controller) served.assign(controller);
   }
 
   #open(namespace: Namespace): ServedNamespace {
     const served = new ServedNamespace(this, this.state, namespace);
     this.#served.set(namespace, served);
-    admitThroughGuards(served);
     if (namespace !== this.io.sockets) this.#adapterFailures.contain(namespace);
     return served;
   }

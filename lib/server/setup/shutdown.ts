@@ -1,8 +1,9 @@
+import type { Socket } from 'socket.io';
 import { expecting, fields, verify } from '../../definition/expectations';
 import { attempt } from '../../protocol/thenable';
 import { after } from '../../protocol/timers';
 import { settlesWithin } from '../support/deadline';
-import { shuttingDown } from '../support/failures';
+import { type Refusal, shuttingDown } from '../support/failures';
 import type { Registry } from './registry';
 import { Session } from '../connection/session';
 import { type Connection, dropConnection, tcpSocketOf } from '../socket-io/connection';
@@ -35,14 +36,9 @@ function closeConnection(connection: Connection): { closed: Promise<void>; drop(
   return { closed, drop: () => dropConnection(connection) };
 }
 
-async function shutDown(registry: Registry, timeout: number): Promise<void> {
-  await settlesWithin(registry.state.calls.zero(), timeout, after);
-
-  const sockets = registry
-    .servedNamespaces()
-    .flatMap(({ namespace }) => [...namespace.sockets.values()]);
-  registry.state.detachedCalls.interrupt(shuttingDown);
-  for (const socket of sockets) Session.of(socket)?.calls.interrupt(shuttingDown);
+/** Answers the sockets' open calls with `reason`, and ends them in a way that lets clients return. */
+export function endSockets(sockets: Socket[], reason: () => Refusal): void {
+  for (const socket of sockets) Session.of(socket)?.calls.interrupt(reason);
   for (const socket of sockets) {
     // The application's own `disconnect` listeners run in here.
     attempt(
@@ -50,6 +46,17 @@ async function shutDown(registry: Registry, timeout: number): Promise<void> {
       (error) => Session.of(socket)?.report(error, 'disconnect'),
     );
   }
+}
+
+async function shutDown(registry: Registry, timeout: number): Promise<void> {
+  await settlesWithin(registry.state.calls.zero(), timeout, after);
+
+  const sockets = registry
+    .servedNamespaces()
+    .flatMap(({ namespace }) => [...namespace.sockets.values()]);
+  registry.state.detachedCalls.interrupt(shuttingDown);
+  endSockets(sockets, shuttingDown);
+  for (const settle of registry.state.strandedStarts) settle();
 
   const leaving = [...new Set(sockets.map((socket) => socket.conn))].map(closeConnection);
   const gone = Promise.all([

@@ -6,18 +6,38 @@ type Stored = Awaited<ReturnType<Adapter['restoreSession']>>;
 
 export interface Built {
   socket: Socket;
-  /** For a recovered socket: yields the packets that it has missed, up to this moment. */
-  missed?: () => Promise<unknown[][]>;
+  stored?: StoredSession;
 }
 
-async function restoreAgain(adapter: Adapter, stored: Stored, offset: string): Promise<Stored> {
-  const { sid, pid, rooms, data } = stored;
-  const restore = async (): Promise<Stored> => adapter.restoreSession(pid, offset);
-  const kept = await restore().catch(() => null);
-  if (kept) return kept;
-  // The Redis Streams adapter deletes a session as it reads it.
-  adapter.persistSession({ sid, pid, rooms, data });
-  return restore();
+/** The session that a socket was recovered from. */
+export class StoredSession {
+  constructor(
+    private readonly adapter: Adapter,
+    private readonly first: Stored,
+    private readonly offset: string,
+  ) {}
+
+  /** Stores it again for a later attempt. The Redis Streams adapter deletes what it reads. */
+  keep(): void {
+    const { sid, pid, rooms, data } = this.first;
+    try {
+      this.adapter.persistSession({ sid, pid, rooms, data });
+    } catch {
+      // A guard has put something in `data` that the adapter cannot store. The client starts anew.
+    }
+  }
+
+  /** The packets that the socket has missed, with those that were sent while its guards ran. */
+  async missedPackets(): Promise<unknown[][]> {
+    // In a turn of its own, no other promise can broadcast between this read and the connecting.
+    await new Promise(setImmediate);
+    try {
+      return ((await this.adapter.restoreSession(this.first.pid, this.offset)) ?? this.first)
+        .missedPackets;
+    } catch {
+      return this.first.missedPackets;
+    }
+  }
 }
 
 /**
@@ -30,24 +50,24 @@ export async function withholdMissedPackets(
   create: () => Promise<Socket>,
 ): Promise<Built> {
   const restore = adapter.restoreSession;
-  let stored: Stored | undefined;
+  let first: Stored | undefined;
   adapter.restoreSession = async (...args) => {
-    stored = await restore.apply(adapter, args);
-    return (stored && { ...stored, missedPackets: [] }) as Stored;
+    first = await restore.apply(adapter, args);
+    return (first && { ...first, missedPackets: [] }) as Stored;
   };
   // `create` asks the adapter before its first await, so no other connection meets the substitute.
   const creating = create();
   adapter.restoreSession = restore;
   const socket = await creating;
-  const first = stored;
   if (!first || !socket.recovered) return { socket };
+  const stored = new StoredSession(adapter, first, offset);
+  stored.keep();
+  return { socket, stored };
+}
 
-  // Asking again adds what was broadcast while the guards ran.
-  const missed = async (): Promise<unknown[][]> => {
-    const again = await restoreAgain(adapter, first, offset).catch(() => null);
-    return (again ?? first).missedPackets;
-  };
-  return { socket, missed };
+/** Whether the adapter is Socket.IO's own, which keeps sessions and packets in its namespace. */
+export function recoversFromMemory(adapter: Adapter): boolean {
+  return Array.isArray((adapter as { packets?: unknown }).packets);
 }
 
 export function replay(socket: Socket, packets: unknown[][]): void {

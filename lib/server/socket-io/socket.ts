@@ -3,6 +3,7 @@ import type { Socket } from 'socket.io';
 export type PacketMiddleware = (packet: unknown[], next: (error?: unknown) => void) => unknown;
 
 interface SocketInternals {
+  pid?: string;
   fns: PacketMiddleware[];
   packet(packet: { type: number; data: unknown }): void;
   _cleanup(): void;
@@ -59,4 +60,23 @@ export function closeSocket(socket: Socket, reason: string): void {
 /** Takes a socket that never connected out of its rooms and its namespace. */
 export function discardSocket(socket: Socket): void {
   ofSocket(socket)._cleanup();
+}
+
+/** The secret by which a client recovers this socket. */
+export function recoveryIdOf(socket: Socket): string | undefined {
+  return ofSocket(socket).pid;
+}
+
+/** From now on the socket writes nothing, so its client hears neither a yes nor a no. */
+export function muteSocket(socket: Socket): void {
+  ofSocket(socket).packet = () => {};
+}
+
+/**
+ * Cuts a socket off from the rooms of its id, which a recovered socket has taken over.
+ * `discarded` runs in place of Socket.IO's clean-up.
+ */
+export function detachSocket(socket: Socket, discarded: () => void): void {
+  socket.join = socket.leave = () => {};
+  ofSocket(socket)._cleanup = discarded;
 }

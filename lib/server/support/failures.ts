@@ -41,3 +41,7 @@ export function disconnected(message = 'The client disconnected'): Refusal {
 export function shuttingDown(): Refusal {
   return disconnected('The server is shutting down');
 }
+
+export function controllerRemoved(): Refusal {
+  return disconnected('The controller was removed');
+}

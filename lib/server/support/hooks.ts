@@ -23,7 +23,7 @@ export interface HookRun {
   /** `this`, and the one argument, of each hook. */
   subject: unknown;
   /** Gets each hook's result. If it throws, that hook has failed. */
-  accept?(result: unknown): void;
+  accept?(result: unknown, hook: Hook): void;
 }
 
 /** Runs hooks one after another, up to the first failure. Makes no promise unless a hook does. */
@@ -41,12 +41,12 @@ export function runHooks(hooks: readonly Hook[], run: HookRun): Outcome | Promis
           return Promise.resolve(result)
             .then((value) => {
               if (overdue) return OK;
-              run.accept?.(value);
+              run.accept?.(value, current!);
               return from(index + 1);
             })
             .catch(failed);
         }
-        run.accept?.(result);
+        run.accept?.(result, current);
       }
       return OK;
     } catch (error) {
