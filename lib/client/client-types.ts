@@ -9,7 +9,7 @@ type MethodsOf<Controller> = unknown extends Controller
   ? Unchecked
   : RemoteMethods<TraitsOf<Controller>>;
 
-type StreamsOf<Controller> = unknown extends Controller
+export type StreamsOf<Controller> = unknown extends Controller
   ? Unchecked
   : RemoteStreams<TraitsOf<Controller>>;
 
@@ -19,7 +19,7 @@ interface SocketEvents {
   disconnect: (reason: string) => unknown;
 }
 
-type EventsOf<Controller> = unknown extends Controller
+export type EventsOf<Controller> = unknown extends Controller
   ? Record<string, AnyFunction>
   : [keyof TraitsOf<Controller>['events']] extends [never]
     ? Record<string, AnyFunction>

@@ -21,6 +21,9 @@ export const [, outboxes, receiptKeys] = shared;
 /** This copy's frame ids count down from here. Those of versions that share nothing count up from 0. */
 export const ID_BASE = 0 - shared[0]++ * 2 ** 40;
 
+/** A socket's ids go on when its clients have all been disposed of, and a new one comes. */
+export const lastIds = new WeakMap<Socket, number>();
+
 export function getOrMake<K extends object, V>(map: WeakMap<K, V>, key: K, make: () => V): V {
   if (!map.has(key)) map.set(key, make());
   return map.get(key)!;

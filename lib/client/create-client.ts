@@ -2,21 +2,18 @@ import type { Socket } from 'socket.io-client';
 import type { Unchecked } from '../definition/shape';
 import { ControllerError } from '../protocol/errors';
 import { attempt } from '../protocol/thenable';
-import { call } from './call';
-import { Caller } from './caller';
 import type { CallOptions, Client, ClientOptions } from './client-types';
-import { getOrMake } from './copies';
-import { disposals, onDispose } from './disposal';
+import { disposals } from './disposal';
 import type { Stop } from './listening';
-import { LocalController, type LocalDefinition } from './local-controller';
+import { createLocalController, type LocalDefinition } from './local-controller';
 import { checkOptions } from './options';
 import { ownListeners } from './own-listeners';
-import type { CallSettings, Owner } from './request';
+import { call } from './requests/call';
+import type { Caller } from './requests/caller';
+import type { CallSettings, Owner } from './requests/request';
+import { stream } from './requests/stream';
+import { joinSocket } from './shared-socket';
 import type { ClientStatus } from './status';
-import { stream } from './stream';
-
-/** Two clients of one socket must not give two calls the same id. */
-const callers = new WeakMap<Socket, Caller>();
 
 function remoteFor(caller: Caller, settings: CallSettings): { methods: object; streams: object } {
   const proxy = (start: typeof call | typeof stream): object =>
@@ -46,14 +43,13 @@ export function createClient<Controller = unknown>(
   checkOptions(options, ['timeout', 'batch', 'retry', 'controller', 'onError']);
   const { timeout = 30_000, batch = true, retry, controller, onError } = options;
   if (controller) checkOptions(controller, ['methods', 'contexts']);
-  const caller = getOrMake(callers, socket, () => new Caller(socket));
-  const owner: Owner = { onError };
+  const owner: Owner = { onError, listeners: new Set() };
+  const [caller, report, leave] = joinSocket(socket, owner);
   const settings: CallSettings = { owner, timeout, batch, retry };
-  const listeners = ownListeners(socket);
-  const stops = new Set<Stop>([caller.join(owner), listeners.clear]);
+  const [changeListener, removeListeners] = ownListeners(socket);
 
   const listening = (method: 'on' | 'once' | 'off') => (event: string, listener: () => void) => {
-    if (!owner.disposal) listeners.change(method, event, listener);
+    if (!owner.error) changeListener(method, event, listener);
     return client;
   };
   const client = {
@@ -72,31 +68,30 @@ export function createClient<Controller = unknown>(
     once: listening('once'),
     off: listening('off'),
     get status(): ClientStatus {
-      return owner.disposal ? 'closed' : caller.status.current;
+      return owner.error ? 'closed' : caller.status()[0];
     },
     onStatus(listener: (status: ClientStatus) => unknown): Stop {
       let last = client.status;
       const tell = (): void => {
-        if (last !== (last = client.status)) attempt(() => listener(last), caller.report);
+        if (last !== (last = client.status)) attempt(() => listener(last), report);
       };
-      const stop = (): void => void caller.status.listeners.delete(tell);
-      caller.status.listeners.add(tell);
-      const forget = onDispose(client, () => (stop(), tell()));
-      return () => (stop(), forget());
+      owner.listeners.add(tell);
+      return () => owner.listeners.delete(tell);
     },
     dispose(): void {
       if (!disposals.delete(client.dispose)) return;
-      owner.disposal = new ControllerError('DISCONNECTED', 'The client was disposed of');
-      for (const stop of stops) stop();
+      owner.error = new ControllerError('DISCONNECTED', 'The client was disposed of');
+      for (const stop of [...stops, ...owner.listeners]) stop();
     },
-    get contextName() {
-      return local.contextName;
-    },
-    switchContext: (name: string | undefined) => local.switchContext(name),
+    contextName: undefined,
+    switchContext: (name: string | undefined) => switchContext(name),
   };
+  const [switchContext, ...detach] = createLocalController(
+    controller as LocalDefinition | undefined,
+    client,
+    report,
+  );
+  const stops = new Set<Stop>([leave, removeListeners, ...detach]);
   disposals.set(client.dispose, stops);
-  const definition = (controller ?? {}) as LocalDefinition;
-  const local: LocalController = new LocalController(definition, client, caller.report);
-  if (controller) for (const stop of local.attach(socket)) stops.add(stop);
   return client as unknown as Client<Controller>;
 }

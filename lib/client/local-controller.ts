@@ -3,52 +3,47 @@ import type { AnyFunction } from '../definition/shape';
 import { failureOf } from '../protocol/errors';
 import { BATCH_EVENT } from '../protocol/frames';
 import { attempt, isThenable } from '../protocol/thenable';
-import { listen, listenTo, type Stop } from './listening';
+import { keepListener, listen, type Stop } from './listening';
 
 type Methods = Record<string, AnyFunction | undefined>;
 
+interface Context {
+  methods?: Methods;
+  resume?: AnyFunction;
+  suspend?: AnyFunction;
+}
+
 export interface LocalDefinition {
   methods?: Methods;
-  contexts?: Record<string, { methods?: Methods; resume?: AnyFunction; suspend?: AnyFunction }>;
+  contexts?: Record<string, Context>;
 }
 
 function methodOf(methods: Methods | undefined, name: string): AnyFunction | undefined {
   return methods && Object.hasOwn(methods, name) && name[0] !== '_' ? methods[name] : undefined;
 }
 
-/** Handles the server's events with the shape of a controller. `this` is the client. */
-export class LocalController {
-  contextName: string | undefined;
-  #definition: LocalDefinition;
-  #client: object;
-  #report: (error: unknown) => void;
-  #switching: Promise<unknown> | undefined;
-  #waiting: (() => void)[] = [];
+/** `switchContext`, and what takes the controller off its socket. */
+type LocalController = [(name: string | undefined) => Promise<void>, ...Stop[]];
 
-  constructor(definition: LocalDefinition, client: object, report: (error: unknown) => void) {
-    this.#definition = definition;
-    this.#client = client;
-    this.#report = report;
-  }
+/**
+ * Handles the server's events with the shape of a controller. `this` is the client, whose
+ * `contextName` is kept up to date.
+ */
+export function createLocalController(
+  definition: LocalDefinition | undefined,
+  client: { socket: Socket; contextName: string | undefined },
+  report: (error: unknown) => void,
+): LocalController {
+  const { methods, contexts = {} } = definition ?? {};
+  const waiting: (() => void)[] = [];
+  let switching: Promise<unknown> | undefined;
+  const current = (): Context | undefined =>
+    client.contextName === undefined ? undefined : contexts[client.contextName];
 
-  attach(socket: Socket): Stop[] {
-    return [
-      listenTo(socket, 'Any', (event: unknown, ...args: unknown[]) => {
-        if (event !== BATCH_EVENT) this.#handle(String(event), args, true);
-      }),
-      ...['connect', 'connect_error', 'disconnect'].map((event) =>
-        listen(socket, event, (...args: unknown[]) => this.#handle(event, args, false)),
-      ),
-      () => void (this.#waiting = []),
-    ];
-  }
-
-  #handle(event: string, args: unknown[], isRemote: boolean): void {
-    if (this.#switching) return void this.#waiting.push(() => this.#handle(event, args, isRemote));
-    const { methods, contexts } = this.#definition;
-    const context = this.contextName === undefined ? undefined : contexts?.[this.contextName];
+  const handle = (event: string, args: unknown[], isRemote?: boolean): void => {
+    if (switching) return void waiting.push(() => handle(event, args, isRemote));
     const find = (name: string): (AnyFunction | undefined)[] =>
-      [methodOf(methods, name), methodOf(context?.methods, name)].filter(Boolean);
+      [methodOf(methods, name), methodOf(current()?.methods, name)].filter(Boolean);
     let found = event === '*' ? [] : find(event);
     if (!found.length && isRemote) [found, args] = [find('*'), [event, ...args]];
     const [first, second] = found;
@@ -59,52 +54,64 @@ export class LocalController {
     const run = async (): Promise<void> => {
       // As on the server, the context's method runs second and gives the answer.
       let result: unknown = first.apply(
-        this.#client,
+        client,
         second && ack ? [...args.slice(0, -1), () => {}] : args,
       );
       if (second) {
         if (isThenable(result)) await result;
-        result = second.apply(this.#client, args);
+        result = second.apply(client, args);
       }
       result = await result;
       if (result !== undefined) ack?.(result);
     };
     attempt(run, (error) => {
-      this.#report(error);
-      attempt(() => ack?.({ error: failureOf(error) }), this.#report);
+      report(error);
+      attempt(() => ack?.({ error: failureOf(error) }), report);
     });
-  }
+  };
+
+  const enter = async (name: string | undefined): Promise<void> => {
+    client.contextName = name;
+    try {
+      await current()?.resume?.call(client);
+    } catch (error) {
+      client.contextName = undefined;
+      throw error;
+    }
+  };
 
   /** A switch that fails leaves the client where it was or, if that cannot resume, in no context. */
-  async switchContext(name: string | undefined): Promise<void> {
-    const { contexts = {} } = this.#definition;
+  const switchContext = async (name: string | undefined): Promise<void> => {
     if (name !== undefined && !Object.hasOwn(contexts, name)) {
       throw new Error(`No context "${name}". Known: ${Object.keys(contexts).join(', ')}`);
     }
-    const enter = async (next: string | undefined): Promise<void> => {
-      this.contextName = next;
-      try {
-        if (next !== undefined) await contexts[next]?.resume?.call(this.#client);
-      } catch (error) {
-        this.contextName = undefined;
-        throw error;
-      }
-    };
     const move = async (): Promise<void> => {
-      const previous = this.contextName;
+      const previous = client.contextName;
       if (name === previous) return;
-      if (previous !== undefined) await contexts[previous]?.suspend?.call(this.#client);
+      await current()?.suspend?.call(client);
       await enter(name).catch(async (error: unknown) => {
-        await enter(previous).catch(this.#report);
+        await enter(previous).catch(report);
         throw error;
       });
     };
-    const switching = (this.#switching = Promise.resolve(this.#switching).then(move, move));
+    const own = (switching = Promise.resolve(switching).then(move, move));
     try {
-      await switching;
+      await own;
     } finally {
-      if (this.#switching === switching) this.#switching = undefined;
-      while (!this.#switching && this.#waiting.length) this.#waiting.shift()!();
+      if (switching === own) switching = undefined;
+      while (!switching && waiting.length) waiting.shift()!();
     }
-  }
+  };
+
+  if (!definition) return [switchContext];
+  return [
+    switchContext,
+    keepListener(client.socket, 'Any', (event: unknown, ...args: unknown[]) => {
+      if (event !== BATCH_EVENT) handle(String(event), args, true);
+    }),
+    ...['connect', 'connect_error', 'disconnect'].map((event) =>
+      listen(client.socket, event, (...args: unknown[]) => handle(event, args)),
+    ),
+    () => waiting.splice(0),
+  ];
 }

@@ -10,7 +10,6 @@ export function checkOptions(options: unknown, known: string[]): void {
   const unknown = Object.keys(options).find((key) => !known.includes(key));
   if (unknown) throw new TypeError(`"${unknown}" is not a known key. Known: ${known.join(', ')}`);
   expect('timeout', (it) => typeof it === 'number' && it > 0, 'a number above 0');
-  expect('retry', (it) => typeof it === 'boolean', 'a boolean');
   expect('window', isWindow, `an integer from 1 to ${MAX_WINDOW}`);
   expect('cursor', isCursor, `a number, or a string of at most ${MAX_CURSOR_LENGTH} characters`);
 }

@@ -1,6 +1,6 @@
 import type { Socket } from 'socket.io-client';
 import { ControllerError } from '../protocol/errors';
-import { afterMethod, listen, type Stop } from './listening';
+import { afterMethods, listen, type Stop } from './listening';
 
 /**
  * Where a client's socket stands. From `'refused'` and `'closed'`, only `socket.connect()` leads on.
@@ -10,84 +10,67 @@ import { afterMethod, listen, type Stop } from './listening';
  */
 export type ClientStatus = 'connecting' | 'connected' | 'reconnecting' | 'refused' | 'closed';
 
-export interface StatusObserver {
-  /** The connection has ended. */
-  lost(error: ControllerError): void;
-  /** The server has refused the socket. */
-  refused(error: ControllerError): void;
-  /** No connection is coming. */
-  ended(error: ControllerError): void;
-}
+/** A status, and the error that says why the socket is not connected, if that is known. */
+export type StatusReader = () => [ClientStatus, ControllerError | undefined];
+
+/**
+ * What has happened to the socket: its connection was `lost`, the server `refused` it, it has
+ * `ended` with no connection to come, or its status may have `changed`.
+ */
+export type StatusObserver = (
+  what: 'lost' | 'refused' | 'ended' | 'changed',
+  cause?: ControllerError,
+) => void;
 
 /** Follows a socket's connection, and why it has none. */
-export class SocketStatus {
-  /** Why the socket is not connected, if that is known. */
-  cause: ControllerError | undefined;
-  /** They are told in a microtask, by when a listener that reconnects at once has done so. */
-  readonly listeners = new Set<() => void>();
-  #socket: Socket;
-  #hasConnected = false;
-  #isRefused = false;
+export function watchStatus(socket: Socket, observer: StatusObserver): [StatusReader, ...Stop[]] {
+  const { io } = socket;
+  let hasConnected = socket.connected;
+  let cause: ControllerError | undefined;
   /** A socket stays `active` when its manager does not reconnect, or has stopped trying. */
-  #hasGivenUp = false;
+  let end: 'refused' | 'closed' | undefined;
 
-  constructor(socket: Socket) {
-    this.#socket = socket;
-  }
+  const endOf = (): typeof end => (socket.active ? end : (end ?? 'closed'));
+  const read: StatusReader = () => [
+    socket.connected ? 'connected' : (endOf() ?? (hasConnected ? 'reconnecting' : 'connecting')),
+    cause,
+  ];
+  const change = (next?: typeof end, why?: string, details?: unknown): void => {
+    end = next;
+    if (why) cause = new ControllerError('DISCONNECTED', why, details);
+    // By then, a listener that connects again at once has done so.
+    void Promise.resolve().then(() => observer(endOf() ? 'ended' : 'changed', cause));
+  };
+  // A listener that runs before ours may have called `connect()`: the engine is then a new one.
+  const endIfFinal = (): typeof end =>
+    io.reconnection() || io.engine.readyState === 'opening' ? undefined : 'closed';
+  const giveUp = (): void => change(end ?? 'closed');
 
-  get current(): ClientStatus {
-    const { connected, active } = this.#socket;
-    if (connected) return 'connected';
-    if (active && !this.#hasGivenUp) return this.#hasConnected ? 'reconnecting' : 'connecting';
-    return this.#isRefused ? 'refused' : 'closed';
-  }
-
-  get hasEnded(): boolean {
-    return !this.#socket.connected && (this.#hasGivenUp || !this.#socket.active);
-  }
-
-  watch(observer: StatusObserver): Stop[] {
-    const socket = this.#socket;
-    const { io } = socket;
-    const because = (message: string, details?: unknown): ControllerError =>
-      (this.cause = new ControllerError('DISCONNECTED', message, details));
-    const changed = (hasGivenUp = false, isRefused = false): void => {
-      this.#hasGivenUp = hasGivenUp;
-      this.#isRefused = isRefused;
-      void Promise.resolve().then(() => {
-        if (this.hasEnded && this.cause) observer.ended(this.cause);
-        for (const listener of this.listeners) listener();
-      });
-    };
-    const connected = (): void => {
-      this.#hasConnected = socket.connected;
-      this.cause = undefined;
-      changed();
-    };
-    const giveUp = (): void => changed(true, this.#isRefused);
-    connected();
-    io.on('reconnect_failed', giveUp);
-    // A listener that runs before these may have called `connect()`: the manager is then opening.
-    const isFinal = (): boolean => !io.reconnection() && io.engine.readyState !== 'opening';
-    return [
-      () => void io.off('reconnect_failed', giveUp),
-      listen(socket, 'connect', connected),
-      listen(socket, 'disconnect', (reason: string) => {
-        changed(socket.active && isFinal());
-        observer.lost(because(`Disconnected: ${reason}`));
-      }),
-      listen(socket, 'connect_error', ({ message, data }: Error & { data?: unknown }) => {
-        changed(socket.active && isFinal(), !socket.active);
-        if (socket.active) because(`Cannot connect: ${message}`);
-        else observer.refused(because(`Refused: ${message}`, data));
-      }),
-      afterMethod(socket, 'connect', changed),
+  io.on('reconnect_failed', giveUp);
+  return [
+    read,
+    () => io.off('reconnect_failed', giveUp),
+    listen(socket, 'connect', () => {
+      hasConnected = true;
+      cause = undefined;
+      change();
+    }),
+    listen(socket, 'disconnect', (reason: string) => {
+      change(socket.active ? endIfFinal() : undefined, `Disconnected: ${reason}`);
+      observer('lost', cause);
+    }),
+    listen(socket, 'connect_error', ({ message, data }: Error & { data?: unknown }) => {
+      if (socket.active) return change(endIfFinal(), `Cannot connect: ${message}`);
+      change('refused', `Refused: ${message}`, data);
+      observer('refused', cause);
+    }),
+    afterMethods(socket, (name) => {
+      if (name === 'connect') change();
+      if (name !== 'disconnect') return;
+      hasConnected = false;
+      change(undefined, 'Disconnected: io client disconnect');
       // At once, because a `connect()` that follows may be another user's.
-      afterMethod(socket, 'disconnect', () => {
-        this.#hasConnected = false;
-        changed();
-        observer.ended(because('Disconnected: io client disconnect'));
-      }),
-    ];
-  }
+      observer('ended', cause);
+    }),
+  ];
 }

@@ -18,6 +18,9 @@ export interface Failure {
 /** All that the other end learns of an error that is no `ControllerError`. */
 export const INTERNAL: Failure = { code: 'INTERNAL', message: 'Internal error' };
 
+/** Marks the errors of every copy of this package. A `name` could come from anywhere. */
+const BRAND = Symbol.for('socket.io-driver/error');
+
 /**
  * A failure that is meant for the client. Its code, message and details cross the wire; those of
  * any other error never do.
@@ -34,6 +37,18 @@ export class ControllerError extends Error {
     this.name = 'ControllerError';
     this.code = code;
     if (details !== undefined) this.details = details;
+  }
+
+  /** @hidden */
+  get [BRAND](): true {
+    return true;
+  }
+
+  /** @hidden An error of another copy of this package counts too. A subclass tests as usual. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === ControllerError
+      ? (value as ControllerError | undefined)?.[BRAND] === true
+      : super[Symbol.hasInstance](value);
   }
 }
 

@@ -32,7 +32,7 @@ function copyBinary(value: ArrayBuffer | ArrayBufferView | Blob): unknown {
   // Node's Buffer, whose own `slice` shares its memory. A browser's imitation has `_isBuffer`.
   if ('readUInt8' in value && !('_isBuffer' in value))
     return Uint8Array.prototype.slice.call(value);
-  // The msgpack parser takes any other view for an object in a browser, and for a list in Node.
+  // The msgpack parser takes any other view for an object in a browser, and sends all of its buffer in Node.
   const copy = new ArrayBuffer(value.byteLength);
   new Uint8Array(copy).set(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
   return copy;

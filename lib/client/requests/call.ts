@@ -9,7 +9,7 @@ export function call(
   args: unknown[],
 ): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    const request = { frame: { i: caller.nextId(), e }, settings, resolve, reject };
-    caller.start(request, args, settings.timeout);
+    const request = { frame: { i: 0, e }, settings, resolve, reject };
+    caller.start(request, args);
   });
 }

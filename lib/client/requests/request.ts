@@ -1,13 +1,15 @@
-import { ControllerError } from '../protocol/errors';
-import type { Cursor, ItemsFrame, RequestFrame } from '../protocol/frames';
-import type { Weight } from '../protocol/outbox';
-import type { Timer } from '../protocol/timers';
+import { ControllerError } from '../../protocol/errors';
+import type { Cursor, ItemsFrame, RequestFrame } from '../../protocol/frames';
+import type { Weight } from '../../protocol/outbox';
+import type { Timer } from '../../protocol/timers';
 
 /** One of the clients that share a socket. */
 export interface Owner {
   onError: ((error: unknown) => void) | undefined;
+  /** They are told whenever the status may have changed. */
+  listeners: Set<() => void>;
   /** What its calls fail with, once it has been disposed of. */
-  disposal?: ControllerError;
+  error?: ControllerError;
 }
 
 export interface CallSettings {
@@ -28,25 +30,25 @@ export interface Request {
   reject(error: unknown): void;
   /** Takes a stream's items. */
   receive?(frame: ItemsFrame): void;
-  /** Runs just before each sending, and may change `frame`. */
-  prepare?(): void;
-  /** Asked when the connection ends after it was sent: whether to send it again on the next. */
-  survives?(): boolean;
-  /** Asked when the server fails it: whether to keep it for the next connection all the same. */
-  outlasts?(error: ControllerError): boolean;
+  /** Whether a stream goes on after a reconnect. Unknown until the server has opened it once. */
+  isResumable?: boolean;
+  /** Brings a stream's frame up to date, just before it is sent again. */
+  resume?(): void;
 
   // The rest is set by the `Caller`.
   weight?: Weight;
   timer?: Timer;
+  /** Listens to the signal. */
+  abort?: () => void;
   /** Whether it is a call that the server is to keep a receipt of. */
   isRetried?: boolean;
   /** Whether it was sent on an earlier connection. */
   isRepeat?: boolean;
-  stopListening?(): void;
 }
 
-export function stopReasonOf({ owner, signal }: CallSettings): unknown {
-  return signal?.aborted ? signal.reason : owner.disposal;
+/** Why nothing more may be done under these settings, as a list: a signal's reason can be any value. */
+export function stopOf({ owner, signal }: CallSettings): [unknown] | undefined {
+  return signal?.aborted ? [signal.reason] : owner.error && [owner.error];
 }
 
 export function unsendable(error: unknown): ControllerError {
