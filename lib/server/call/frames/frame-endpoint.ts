@@ -31,6 +31,7 @@ import {
   type OpenRequest,
   StreamReply,
 } from './frame-reply';
+import { convertToBuffers } from './buffers';
 
 const MALFORMED: Failure = {
   code: 'INVALID_INPUT',
@@ -186,6 +187,7 @@ export class FrameEndpoint implements Lane, FrameSender {
   /** Throws if the frame has too many attachments. */
   send(frame: Frame, weight: Weight): void {
     checkAttachments(weight, this.#maxAttachments);
+    if (weight.attachments) convertToBuffers(frame);
     if (this.#batching) return this.#outbox.push(this, frame, weight);
     this.#write(frame);
   }
