@@ -2,7 +2,7 @@ import { ControllerError, currentCall } from 'socket.io-driver';
 import { z } from 'zod';
 import { collect, deferred } from '../support/loopback';
 import { failure } from '../support/serve';
-import { drain, range, rawFrames, serveStreams, TRANSPORTS } from './support';
+import { drain, joinAt, range, rawFrames, serveStreams, TRANSPORTS } from './support';
 
 async function* count(to) {
   yield* range(to);
@@ -158,4 +158,21 @@ describe.each(TRANSPORTS)('a stream over %s', (transport) => {
     await expect(client.methods.live()).rejects.toThrow(/client\.streams/);
     expect([close.mock.calls.length, next.mock.calls.length, errors]).toEqual([2, 0, []]);
   });
+});
+
+it('goes on through an upgrade from long-polling to WebSocket', async () => {
+  const { url } = await serveStreams('websocket', {
+    methods: {
+      async *large() {
+        for (let n = 0; ; n++) yield { n, text: 'x'.repeat(100_000) };
+      },
+    },
+  });
+  const { client, socket } = await joinAt(url, 'polling', { transports: ['polling', 'websocket'] });
+  let [expected, afterUpgrade] = [0, 0];
+  for await (const { n } of client.with({ window: 20 }).streams.large()) {
+    expect(n).toBe(expected++);
+    if (socket.io.engine.transport.name === 'websocket' && ++afterUpgrade === 50) break;
+  }
+  expect(afterUpgrade).toBe(50);
 });

@@ -5,15 +5,15 @@ import {
   isCursor,
   isWindow,
   type ItemsFrame,
-  MAX_CURSOR_LENGTH,
   MAX_WINDOW,
   type RequestFrame,
 } from '../../../protocol/frames';
 import type { Weight } from '../../../protocol/outbox';
 import { BYTES_PER_CHARACTER, emptyWeight, snapshot } from '../../../protocol/snapshot';
-import { Refusal } from '../../support/failures';
+import type { Refusal } from '../../support/failures';
 import type { ItemSink, Reply } from '../reply';
 import type { OpenCall } from '../socket-calls';
+import { invalidField } from '../stream/refusals';
 
 /** A call that a cancel or a credit frame can name. */
 export interface OpenRequest extends OpenCall {
@@ -63,13 +63,6 @@ export class FrameReply implements Reply {
   }
 }
 
-function invalid(field: string, rule: string): Refusal {
-  return new Refusal('INVALID_INPUT', `A stream's ${field} must be ${rule}`, { field });
-}
-
-const COUNT_RULE = `an integer from 1 to ${MAX_WINDOW}`;
-const CURSOR_RULE = `a number from 0 to 2^53 - 1, or a string of at most ${MAX_CURSOR_LENGTH} characters`;
-
 /** The items and the answer of a request frame that opens a stream. */
 export class StreamReply extends FrameReply implements ItemSink {
   readonly after: Cursor | null | undefined;
@@ -80,9 +73,9 @@ export class StreamReply extends FrameReply implements ItemSink {
   constructor(endpoint: FrameSender, { i, w, k }: RequestFrame) {
     super(endpoint, i);
     if (isWindow(w)) this.#credit = w;
-    else this.#refusal = invalid('window', COUNT_RULE);
+    else this.#refusal = invalidField('window');
     if (k === undefined || k === null || isCursor(k)) this.after = k;
-    else this.#refusal ??= invalid('cursor', CURSOR_RULE);
+    else this.#refusal ??= invalidField('cursor');
   }
 
   get items(): ItemSink {
@@ -113,7 +106,7 @@ export class StreamReply extends FrameReply implements ItemSink {
 
   /** Takes a credit frame's count, or tells why not. */
   grant(count: unknown): Refusal | undefined {
-    if (!isWindow(count)) return invalid('credit', COUNT_RULE);
+    if (!isWindow(count)) return invalidField('credit');
     this.#credit = Math.min(this.#credit + count, MAX_WINDOW);
     this.#onCredit?.();
     return undefined;

@@ -1,9 +1,23 @@
+import { MAX_CURSOR_LENGTH, MAX_WINDOW } from '../../../protocol/frames';
 import type { Method } from '../../program/program';
 import { disconnected, quote, Refusal } from '../../support/failures';
 import type { ItemSink } from '../reply';
 import { isObservable } from './producer';
 
-// What is said when a request and its method disagree on whether there is a stream.
+// What is said when a stream is asked for, or given, in the wrong way.
+
+const COUNT_RULE = `an integer from 1 to ${MAX_WINDOW}`;
+const CURSOR_RULE = `a number from 0 to 2^53 - 1, or a string of at most ${MAX_CURSOR_LENGTH} characters`;
+
+export function invalidField(field: 'window' | 'credit' | 'cursor'): Refusal {
+  const rule = field === 'cursor' ? CURSOR_RULE : COUNT_RULE;
+  return new Refusal('INVALID_INPUT', `A stream's ${field} must be ${rule}`, { field });
+}
+
+/** The method's own `cursor` gave it, so this is the server's fault. */
+export function invalidCursorOf(event: string): TypeError {
+  return new TypeError(`The cursor of ${quote(event)} must be ${CURSOR_RULE}`);
+}
 
 export function notAStream(event: string): Refusal {
   return new Refusal('INVALID_INPUT', `${quote(event)} is not a stream: use client.methods`);

@@ -1,9 +1,8 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Cursor } from '../../../definition/shape';
-import { isCursor, MAX_CURSOR_LENGTH } from '../../../protocol/frames';
+import { isCursor } from '../../../protocol/frames';
 import { attempt, isThenable } from '../../../protocol/thenable';
 import type { Method } from '../../program/program';
-import { quote } from '../../support/failures';
 import { whenDrained } from '../../writing';
 import type { Caller } from '../caller';
 import { applyInCall, type Running } from '../current-call';
@@ -11,6 +10,7 @@ import { emitResult } from '../emit-result';
 import { isBackedUp } from '../limits';
 import type { ItemSink } from '../reply';
 import { CheckedSource, type Producer, producerOf, type Source } from './producer';
+import { invalidCursorOf } from './refusals';
 import { pauseIfBusy } from './time-slice';
 
 /** What a stream needs of its call. */
@@ -102,10 +102,7 @@ export class Stream {
     if (!this.#method?.cursor || !this.#sink) return undefined;
     const cursor = this.#method.cursor(item);
     if (isCursor(cursor)) return cursor;
-    throw new TypeError(
-      `The cursor of ${quote(this.#call.event)} must be a number from 0 to 2^53 - 1, or a ` +
-        `string of at most ${MAX_CURSOR_LENGTH} characters`,
-    );
+    throw invalidCursorOf(this.#call.event);
   }
 
   #sleep(): Promise<void> {
