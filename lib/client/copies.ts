@@ -22,7 +22,7 @@ export const [, outboxes, receiptKeys] = shared;
 export const ID_BASE = 0 - shared[0]++ * 2 ** 40;
 
 /** A socket's ids go on when its clients have all been disposed of, and a new one comes. */
-export const lastIds = new WeakMap<Socket, number>();
+export const lastIds: WeakMap<Socket, number> = new WeakMap();
 
 export function getOrMake<K extends object, V>(map: WeakMap<K, V>, key: K, make: () => V): V {
   if (!map.has(key)) map.set(key, make());
