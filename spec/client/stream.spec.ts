@@ -157,6 +157,17 @@ describe('across a reconnect', () => {
     expect(await items).toEqual([failed('DISCONNECTED', 'Not resumable')]);
   });
 
+  test('unread items can be read while the next connection is opening', async () => {
+    const { client, socket, cut, read, write } = await scripted();
+    const stream = client.with({ window: 4 }).streams.words();
+    const first = stream.next();
+    const { i: r } = await read();
+    await write({ r, s: [], k: null }, { r, s: [1, 2, 3, 4], k: 4 });
+    await Promise.all([first, cut(), next(socket.io, 'reconnect_attempt')]);
+    expect([(await stream.next()).value, (await stream.next()).value]).toEqual([2, 3]);
+    expect(await read()).toMatchObject({ w: 3, k: 4 });
+  });
+
   test('the wait for a connection has no time limit, and the new opening has', async () => {
     const { io, cut, items, read } = await opened({ timeout: 400 });
     io.use((_socket, go) => void sleep(500).then(() => go()));

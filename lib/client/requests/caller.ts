@@ -46,7 +46,7 @@ export function createCaller(
   let batch = true;
   const nextId = (): number => --lastId;
   const [write, withdraw] = createChannel(socket);
-  const send = (frame: Frame): void => write(frame, emptyWeight(), batch);
+  const send = (frame: Frame): unknown => socket.connected && write(frame, emptyWeight(), batch);
   const functions = new FunctionExchange((frame, weight) => write(frame, weight, batch), nextId);
   const tickets = createTickets(socket, (h) => (send({ i: nextId(), h }), lastId));
 
