@@ -31,7 +31,8 @@ export const USAGE = `npm run bench -- [flags]
   --heap-snapshot    Snapshot each server's heap into bench/profiles/
   --no-pin           Leave the choice of cores to the scheduler
   --no-build         Run what was built last
-  --write            Store a full run in bench/results.json and docs/
+  --write            Store the cases in bench/results.json, beside the others there,
+                     and rewrite the figures in docs/ and the README
   --out folder       Store any run's results, chart and page there
   --from file        Report stored results, and measure nothing`;
 
@@ -71,11 +72,11 @@ export function parseOptions(args: string[]): Options {
       'no-build': flag,
     },
   });
-  const partial = (['cases', 'contenders', 'quick', 'cpu-prof', 'heap-snapshot'] as const).find(
+  const partial = (['contenders', 'quick', 'cpu-prof', 'heap-snapshot'] as const).find(
     (name) => values[name],
   );
   if (values.write && partial) {
-    throw new Error(`--write publishes a full, undisturbed run. With --${partial}, use --out.`);
+    throw new Error(`--write publishes whole, undisturbed cases. With --${partial}, use --out.`);
   }
   return {
     cases: select('cases', values.cases, Object.keys(cases) as CaseName[]),

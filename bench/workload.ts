@@ -3,6 +3,8 @@
 export const NAMESPACE = '/bench';
 export const NEWS = '/news';
 export const TOKEN = 'let-me-in';
+/** Calls under way at once, in the cases that have more than one. */
+export const IN_FLIGHT = 32;
 
 export interface Message {
   id: number;
@@ -14,8 +16,8 @@ export type Ack = (answer: unknown) => void;
 
 /** Which controller a server sets up. */
 export interface Plan {
-  /** `pipeline` adds a guard, three middlewares and a schema; `broadcast` adds `announce`. */
-  kind: 'echo' | 'pipeline' | 'broadcast';
+  /** `pipeline` adds a guard, three middlewares and a schema; `broadcast` adds `announce`, `stream` adds `items`. */
+  kind: 'echo' | 'pipeline' | 'broadcast' | 'stream';
   methods: number;
 }
 
@@ -23,7 +25,7 @@ export function messageOf(id: number): Message {
   return { id, text: 'A small message to echo', tags: ['one', 'two'] };
 }
 
-/** A controller's methods are these and one more: `touch`, or `announce`. */
+/** A controller's methods are these and one more: `touch`, `announce` or `items`. */
 export function echoNames({ methods }: Plan): string[] {
   return Array.from({ length: methods - 1 }, (_, index) => `echo${index}`);
 }

@@ -1,55 +1,58 @@
-import { callEcho, connect, connectMany, verifyCount, verifyEcho } from '../load/clients';
-import { type ServerProcess, withServers } from '../load/server-process';
+import type { Contender } from '../contenders/list';
+import { Room } from '../load/room';
+import { type Round, type ServerProcess, withServers } from '../load/server-process';
 import { type Entrant, takeTurns } from '../load/turns';
-import { messageOf, NEWS } from '../workload';
+import type { Sample } from '../report/statistics';
 import { type Case, scheduleFor } from './case';
 
-const AUDIENCE = 1000;
+export interface RoomSize {
+  senders: number;
+  listeners: number;
+}
 
-/** An operation ends when the call is answered and every listener has had that very message. */
-async function enter(server: ServerProcess): Promise<Entrant> {
-  const caller = await connect(server);
-  let current = { message: messageOf(-1), missing: 0, resolve() {}, reject(_error: unknown) {} };
-  let announced = 0;
-  let delivered = 0;
+export type RoomEntrant = Entrant & { room: Room };
 
-  for (const listener of await connectMany(server, AUDIENCE, NEWS)) {
-    let heard = 0;
-    listener.on('flash', (message: unknown) => {
-      delivered++;
-      try {
-        verifyEcho(message, current.message);
-        verifyCount('Broadcasts to one listener', ++heard, announced);
-        if (--current.missing === 0) current.resolve();
-      } catch (error) {
-        current.reject(error);
-      }
-    });
-  }
-
+/** Each sender has one call in flight. A lone one also waits until everyone has heard. */
+async function enter(server: ServerProcess, size: RoomSize): Promise<RoomEntrant> {
+  const room = await Room.open(server, size.senders, size.listeners);
+  const idle = [...room.senders];
   return {
     server,
-    async operate(id) {
-      announced++;
-      const everyoneHeard = new Promise<void>((resolve, reject) => {
-        current = { message: messageOf(id), missing: AUDIENCE, resolve, reject };
-      });
-      await Promise.all([everyoneHeard, callEcho(caller, 'announce', id)]);
+    room,
+    async operate() {
+      const sender = idle.pop()!;
+      await room.announce(sender);
+      if (size.senders === 1) await room.everyoneHeard();
+      idle.push(sender);
     },
-    settle: async () =>
-      verifyCount(`${server.contender}, deliveries`, delivered, announced * AUDIENCE),
+    finishTurn: () => room.everyoneHeard(),
   };
 }
 
-export const broadcast: Case = {
-  contenders: ['hand', 'control', 'driver'],
-  rounds: 6,
-  sockets: (count) => count * (AUDIENCE + 1),
-  run: (round) =>
-    withServers(round, { plan: { kind: 'broadcast', methods: 100 } }, async (servers) => {
-      const entrants = [];
-      for (const server of servers) entrants.push(await enter(server));
-      const schedule = { inFlight: 1, warmUp: 40, turns: 40, turnMs: 0 };
-      return takeTurns(entrants, scheduleFor(round, schedule));
-    }),
-};
+export function withRooms(
+  round: Round,
+  size: RoomSize,
+  work: (entrants: RoomEntrant[]) => Promise<Sample[]>,
+): Promise<Sample[]> {
+  return withServers(round, { plan: { kind: 'broadcast', methods: 100 } }, async (servers) => {
+    const entrants = [];
+    for (const server of servers) entrants.push(await enter(server, size));
+    return work(entrants);
+  });
+}
+
+export function broadcast(contenders: Contender[], rounds: number, size: RoomSize): Case {
+  const { senders, listeners } = size;
+  const schedule =
+    senders === 1
+      ? { inFlight: 1, warmUp: 40, turns: 40, turnMs: 0 }
+      : // A turn is long enough for the senders to fall out of step.
+        { inFlight: senders, warmUp: 100_000 / listeners, turns: 3, turnMs: listeners / 2 + 200 };
+  return {
+    contenders,
+    rounds,
+    sockets: (count) => count * (listeners + senders),
+    run: (round) =>
+      withRooms(round, size, (entrants) => takeTurns(entrants, scheduleFor(round, schedule))),
+  };
+}

@@ -14,12 +14,15 @@ export interface Case {
   run(round: Round): Promise<Sample[]>;
 }
 
+/** How much of its usual work a round does. */
+export const shareOf = ({ options }: Round): number => (options.quick ? 0.2 : 1);
+
 /** The schedule as `--quick` and `--length` leave it. */
-export function scheduleFor({ options }: Round, schedule: Schedule): Schedule {
-  const share = options.quick ? 0.2 : 1;
+export function scheduleFor(round: Round, schedule: Schedule): Schedule {
+  const share = shareOf(round);
   return {
     ...schedule,
     warmUp: schedule.warmUp * share,
-    turns: Math.ceil(schedule.turns * share * options.length),
+    turns: Math.ceil(schedule.turns * share * round.options.length),
   };
 }

@@ -21,7 +21,7 @@ function enter(server: ServerProcess): Entrant {
 const schedule = { inFlight: AT_ONCE, warmUp: 4000, turns: 20, turnMs: 30 };
 
 export const connections: Case = {
-  contenders: ['hand', 'control', 'driver'],
+  contenders: ['hand', 'driver'],
   rounds: 3,
   // Those that are closing still hold a file.
   sockets: (count) => count * AT_ONCE * 4,

@@ -43,7 +43,7 @@ async function measure(server: ServerProcess, size: number): Promise<Sample> {
 export function heap(contenders: Contender[], methods: number): Case {
   return {
     contenders,
-    rounds: 2,
+    rounds: 1,
     sockets: (_count, quick) => 2 * groupSize(quick),
     async run(round) {
       const samples = [];

@@ -1,25 +1,38 @@
-import { type Contender, peers } from '../contenders/list';
+import { type Contender, peers, rpcPeers } from '../contenders/list';
+import { IN_FLIGHT } from '../workload';
 import { broadcast } from './broadcast';
 import { calls } from './calls';
 import { connections } from './connections';
 import { heap } from './heap';
+import { latency } from './latency';
 import { scale } from './scale';
+import { streams } from './streams';
 
-const core: Contender[] = ['hand', 'control', 'driver'];
-const everyone: Contender[] = [...core, 'classes', ...peers];
+const pair: Contender[] = ['hand', 'driver'];
+const controlled: Contender[] = ['hand', 'control', 'driver'];
+const frameworks: Contender[] = ['classes', ...peers];
+const typed: Contender[] = [...pair, 'retried', ...rpcPeers];
 
 /** In running order: those that fill the load generator's heap come last. */
 export const cases = {
-  'plain-1': calls({ contenders: everyone, inFlight: 1, rounds: 6 }),
-  'plain-32': calls({ contenders: everyone, inFlight: 32, rounds: 6 }),
-  'client-1': calls({ contenders: core, inFlight: 1, rounds: 6, typedClient: true }),
-  'client-32': calls({ contenders: core, inFlight: 32, rounds: 5, typedClient: true }),
-  'pipeline-1': calls({ contenders: core, inFlight: 1, rounds: 3, pipeline: true }),
-  'pipeline-32': calls({ contenders: core, inFlight: 32, rounds: 3, pipeline: true }),
+  'plain-1': calls({ contenders: [...controlled, ...frameworks], inFlight: 1, rounds: 5 }),
+  'plain-32': calls({ contenders: [...pair, ...frameworks], inFlight: IN_FLIGHT, rounds: 3 }),
+  'client-1': calls({ contenders: typed, inFlight: 1, rounds: 4, typedClient: true }),
+  'client-32': calls({
+    contenders: [...typed, 'orpc-batched'],
+    inFlight: IN_FLIGHT,
+    rounds: 3,
+    typedClient: true,
+  }),
+  'pipeline-1': calls({ contenders: pair, inFlight: 1, rounds: 3, pipeline: true }),
+  streams,
+  latency,
+  'busy-300': broadcast([...pair, 'ungathered'], 3, { senders: 20, listeners: 300 }),
+  'busy-1000': broadcast(pair, 3, { senders: 20, listeners: 1000 }),
+  broadcast: broadcast(controlled, 4, { senders: 1, listeners: 1000 }),
   connections,
-  broadcast,
-  'heap-100': heap(['empty', ...everyone], 100),
-  'heap-1000': heap(['empty', 'hand', 'driver', 'classes'], 1000),
+  'heap-100': heap(['empty', ...pair, ...frameworks], 100),
+  'heap-1000': heap(['empty', ...pair], 1000),
   scale,
 };
 

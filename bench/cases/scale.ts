@@ -55,7 +55,7 @@ async function measure(server: ServerProcess, sizes: number[]): Promise<Sample> 
 
 export const scale: Case = {
   contenders: ['hand', 'driver'],
-  rounds: 2,
+  rounds: 1,
   sockets: (_count, quick) => sizesOf(quick).at(-1)!,
   async run(round) {
     const samples = [];

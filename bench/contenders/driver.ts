@@ -1,7 +1,8 @@
 import type { Server } from 'socket.io';
-import { driver, type SetupController } from 'socket.io-driver';
-import { echo, listen } from '../server/application';
+import { driver, type DriverOptions, type SetupController } from 'socket.io-driver';
+import { echo, items, listen } from '../server/application';
 import { echoNames, type Message, NAMESPACE, NEWS, type Plan } from '../workload';
+import type { Contender } from './list';
 
 function echoes(plan: Plan): Record<'echo0', typeof echo> {
   const entries = echoNames(plan).map((name) => [name, (message: Message) => echo(message)]);
@@ -44,6 +45,10 @@ function serveBroadcast(setupController: SetupController, plan: Plan): void {
   });
 }
 
+function serveStream(setupController: SetupController, plan: Plan): void {
+  setupController(NAMESPACE, { methods: { ...echoes(plan), items } });
+}
+
 async function servePipeline(setupController: SetupController, plan: Plan): Promise<void> {
   const { audit, authorize, messageSchema, meter, userOf } = await import('../server/checks.js');
   const methods = [...echoNames(plan), 'touch'].map(
@@ -73,9 +78,20 @@ async function servePipeline(setupController: SetupController, plan: Plan): Prom
   });
 }
 
-export async function serve(plan: Plan): Promise<Server> {
+const SET_UPS = {
+  echo: serveEcho,
+  broadcast: serveBroadcast,
+  stream: serveStream,
+  pipeline: servePipeline,
+};
+
+const OPTIONS: Partial<Record<Contender, DriverOptions>> = {
+  ungathered: { gatherWrites: false },
+  retried: { receipts: true },
+};
+
+export async function serve(plan: Plan, name: Contender): Promise<Server> {
   const io = await listen();
-  const setUp = { echo: serveEcho, broadcast: serveBroadcast, pipeline: servePipeline }[plan.kind];
-  await setUp(driver(io) as SetupController, plan);
+  await SET_UPS[plan.kind](driver(io, OPTIONS[name]) as SetupController, plan);
   return io;
 }

@@ -1,6 +1,14 @@
 import type { Namespace, Server } from 'socket.io';
 import { echo, listen } from '../server/application';
-import { type Ack, echoNames, type Message, NAMESPACE, NEWS, type Plan } from '../workload';
+import {
+  type Ack,
+  echoNames,
+  type Message,
+  messageOf,
+  NAMESPACE,
+  NEWS,
+  type Plan,
+} from '../workload';
 
 function serveEcho(namespace: Namespace, plan: Plan): void {
   const names = echoNames(plan);
@@ -11,6 +19,11 @@ function serveEcho(namespace: Namespace, plan: Plan): void {
       socket.on('announce', (message: Message, ack: Ack) => {
         news.emit('flash', message);
         ack(echo(message));
+      });
+    } else if (plan.kind === 'stream') {
+      socket.on('items', (count: number, ack: Ack) => {
+        for (let id = 0; id < count; id++) socket.emit('item', echo(messageOf(id)));
+        ack(null);
       });
     } else {
       socket.on('touch', (message: Message, ack: Ack) => {

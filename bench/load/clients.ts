@@ -1,11 +1,7 @@
 import { io, type Socket } from 'socket.io-client';
+import type { Target } from '../clients/client';
 import { type Message, messageOf, NAMESPACE, TOKEN } from '../workload';
 import { inTime } from './deadline';
-
-interface Target {
-  url: string;
-  contender: string;
-}
 
 /** Each socket has a WebSocket of its own. It ends for good when its server does. */
 export function connect({ url }: Target, namespace = NAMESPACE, token = TOKEN): Promise<Socket> {

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Contender, contenders } from '../contenders/list';
+import type { Contender } from '../contenders/list';
 import type { Options } from '../options';
 import type { Questions, Usage } from '../server/main';
 import type { Plan } from '../workload';
@@ -33,7 +33,7 @@ export class ServerProcess {
     plan: Plan,
     flags: string[],
   ) {
-    const args = [contenders[contender].file, JSON.stringify(plan)];
+    const args = [contender, JSON.stringify(plan)];
     this.#child = fork(join(__dirname, '../server/main.js'), args, {
       execArgv: [...V8_FLAGS, ...flags],
       env: { ...process.env, NODE_ENV: 'production' },

@@ -3,12 +3,14 @@ import { verifyCount } from './clients';
 import { inTime } from './deadline';
 import type { ServerProcess } from './server-process';
 
-/** One server, and the operation that is timed on it. Each operation is one call on the server. */
+/** One server, and the operation that is timed on it. */
 export interface Entrant {
   server: ServerProcess;
   operate(id: number): Promise<void>;
-  /** How many operations it needs before the measurement, if not the schedule's. */
-  warmUp?: number;
+  /** How it is warmed up, if not by the schedule's number of its operations. */
+  warmUp?: { operations: number; inFlight?: number; operate?: Entrant['operate'] };
+  /** Waits until the load generator has had all that this turn's operations sent it. */
+  finishTurn?(): Promise<void>;
   /** Waits for work that the operations left behind on the server. */
   settle?(): Promise<void>;
 }
@@ -20,6 +22,8 @@ export interface Schedule {
   turns: number;
   turnMs: number;
   middlewarePerCall?: number;
+  /** How often an operation makes the server do the counted work, if not once. */
+  callsPerOperation?: number;
 }
 
 /** Every item goes first in its turn, and the direction flips so that neighbours change too. */
@@ -55,9 +59,22 @@ class Stopwatch {
     const lanes = Promise.all(Array.from({ length: this.inFlight }, lane)).catch((error: Error) => {
       throw new Error(`${contender}: ${error.message}`, { cause: error });
     });
-    await inTime(`${contender}, waiting for answers`, lanes);
+    const done = lanes.then(() => this.entrant.finishTurn?.());
+    await inTime(`${contender}, waiting for answers`, done);
     this.wallMs += performance.now() - start;
   }
+}
+
+export function warmUp(
+  entrant: Entrant,
+  schedule: Pick<Schedule, 'inFlight' | 'warmUp'>,
+): Promise<void> {
+  const {
+    operations = schedule.warmUp,
+    inFlight = schedule.inFlight,
+    operate = entrant.operate,
+  } = entrant.warmUp ?? {};
+  return new Stopwatch({ ...entrant, operate }, inFlight).run((_, started) => started < operations);
 }
 
 /**
@@ -76,11 +93,7 @@ export async function takeTurns(entrants: Entrant[], schedule: Schedule): Promis
   };
 
   // All at once is quicker. The turns after it let the compiler's queue empty.
-  await Promise.all(
-    watches.map((watch) =>
-      watch.run((_, done) => done < (watch.entrant.warmUp ?? schedule.warmUp)),
-    ),
-  );
+  await Promise.all(entrants.map((entrant) => warmUp(entrant, schedule)));
   await play(Math.ceil(schedule.turns / 10));
   const meters = [];
   for (const watch of watches) {
@@ -96,7 +109,11 @@ export async function takeTurns(entrants: Entrant[], schedule: Schedule): Promis
     await entrant.settle?.();
     const { cpu, calls, middleware } = await meters[index]!();
     const { contender } = entrant.server;
-    verifyCount(`${contender}, calls run`, calls, latencies.length);
+    verifyCount(
+      `${contender}, calls run`,
+      calls,
+      latencies.length * (schedule.callsPerOperation ?? 1),
+    );
     const expected = calls * (schedule.middlewarePerCall ?? 0);
     verifyCount(`${contender}, middleware run`, middleware, expected);
     samples.push({

@@ -10,9 +10,10 @@ interface Panel {
 }
 
 const PANELS: Panel[] = [
-  { caseName: 'plain-1', title: 'Plain client, one call at a time (unbatched)' },
-  { caseName: 'plain-32', title: 'Plain client, 32 calls in flight (unbatched)' },
-  { caseName: 'client-32', title: 'createClient, 32 calls in flight (batched)' },
+  { caseName: 'busy-300', title: 'Broadcasts from 20 senders to 300 plain clients' },
+  { caseName: 'client-32', title: "Calls through each library's own client, 32 in flight" },
+  { caseName: 'client-1', title: "Calls through each library's own client, one at a time" },
+  { caseName: 'plain-1', title: 'Calls from a plain Socket.IO client, one at a time' },
   { caseName: 'heap-100', title: 'Heap per socket, after a call', heap: true },
 ];
 
@@ -36,7 +37,9 @@ function bars(result: CaseResult, { heap }: Panel, top: number): string[] {
   const [key, baseline]: [string, Contender] = heap
     ? ['calledHeap', 'empty']
     : ['perCpuSecond', 'hand'];
-  const rows = namesIn(result).map((name) => ({ name, ...ratio(result, name, baseline, key)! }));
+  const rows = namesIn(result)
+    .filter((name) => name !== 'control')
+    .map((name) => ({ name, ...ratio(result, name, baseline, key)! }));
   // One heap that is many times the others' would flatten them, so its bar is broken off.
   const limit = Math.min(Math.max(...rows.map(({ high }) => high)), heap ? 5 : Infinity);
   const x = (value: number): number => Math.round((Math.min(value, limit) / limit) * BAR_WIDTH);
@@ -45,7 +48,7 @@ function bars(result: CaseResult, { heap }: Panel, top: number): string[] {
     const y = index * ROW;
     const absolute = figure(result, name, key).median;
     const detail = heap ? `${number(absolute / 1000, 1)} kB` : `${number(absolute)}/s`;
-    const kind = name === 'driver' || name === 'classes' ? 'ours' : 'other';
+    const kind = contenders[name].file.startsWith('driver') ? 'ours' : 'other';
     return [
       `<g transform="translate(${BAR_LEFT} ${top + y})">`,
       `<text x="-10" y="12" text-anchor="end">${contenders[name].label}</text>`,
@@ -67,7 +70,7 @@ export function chartOf({ cases }: Results): string {
     if (!result) continue;
     const measure = panel.heap
       ? 'Against an empty namespace. Shorter is better.'
-      : 'Calls per second of server CPU, against hand-written with a plain client. Longer is better.';
+      : 'Per second of server CPU, against hand-written Socket.IO. Longer is better.';
     const rows = bars(result, panel, y + 44);
     parts.push(
       `<text class="title" x="${MARGIN}" y="${y + 12}">${panel.title}</text>`,

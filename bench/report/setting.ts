@@ -18,6 +18,11 @@ const PACKAGES = [
   'socket-controllers',
   '@admandev/socketio-decorator',
   '@nestjs/websockets',
+  '@trpc/server',
+  '@orpc/server',
+  'capnweb',
+  'birpc',
+  'ws',
   'zod',
 ];
 
@@ -51,4 +56,14 @@ export function describeSetting({ pin, quick }: Options): Setting {
       ...Object.fromEntries(PACKAGES.map((name) => [name, versionAt(`node_modules/${name}`)])),
     },
   };
+}
+
+export function settingText(setting: Setting): string {
+  const versions = Object.entries(setting.versions).map((entry) => entry.join(' '));
+  const cores = setting.pinned ? 'pinned to separate cores' : 'not pinned to cores';
+  return [
+    setting.quick ? '**A quick run: its figures are not reliable.** ' : '',
+    `Measured on ${setting.date}: ${setting.hardware}; servers and load generator ${cores}. `,
+    `${versions.join(', ')}.`,
+  ].join('');
 }

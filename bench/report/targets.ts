@@ -43,14 +43,20 @@ function leadTarget({ cases }: Results): Target[] {
   return [{ title, wanted: 'above', bound: 1, measured }];
 }
 
+function atLeast(
+  title: string,
+  measured: Estimate | undefined,
+  bound: number,
+  aim?: number,
+): Target {
+  return { title, wanted: 'at least', bound, aim, measured };
+}
+
 export function targetsOf(results: Results): Target[] {
+  const { cases } = results;
   const speed = (title: string, name: CaseName, bound: number, aim?: number): Target => ({
-    title,
-    wanted: 'at least',
-    bound,
-    aim,
-    measured: ratio(results.cases[name], 'driver', 'hand'),
-    control: ratio(results.cases[name], 'control', 'hand'),
+    ...atLeast(title, ratio(cases[name], 'driver', 'hand'), bound, aim),
+    control: ratio(cases[name], 'control', 'hand'),
   });
   return [
     ...heapTargets(results, 'heap-100', '100'),
@@ -59,7 +65,24 @@ export function targetsOf(results: Results): Target[] {
     ...leadTarget(results),
     speed('Plain client, 32 calls in flight', 'plain-32', 1, 1.15),
     speed('`createClient`, one call at a time', 'client-1', 0.9),
-    speed('`createClient`, 32 calls in flight, **batched**', 'client-32', 5, 10),
-    speed('Broadcast through `as()` to 1,000 sockets', 'broadcast', 0.98),
+    speed('`createClient`, 32 calls in flight', 'client-32', 7, 10),
+    speed('One sender, 1,000 listeners', 'broadcast', 0.98, 1.15),
+    speed('20 senders, 300 listeners', 'busy-300', 3, 5),
+    speed('20 senders, 1,000 listeners', 'busy-1000', 3, 5),
+    {
+      title: 'p99 delivery latency at a fixed rate',
+      wanted: 'at most',
+      bound: 1,
+      measured: ratio(cases.latency, 'driver', 'hand', 'p99Ms'),
+    },
+    speed('Stream items', 'streams', 3, 10),
+    atLeast('Stream items, against tRPC', ratio(cases.streams, 'driver', 'trpc'), 3, 10),
+    atLeast('Classes against objects', ratio(cases['plain-1'], 'classes', 'driver'), 0.97),
+    atLeast(
+      'A retried call against an ordinary one',
+      ratio(cases['client-1'], 'retried', 'driver'),
+      0.7,
+    ),
+    atLeast('The same, 32 in flight', ratio(cases['client-32'], 'retried', 'driver'), 0.7),
   ];
 }

@@ -2,13 +2,18 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Server } from 'socket.io';
-import type { Message } from '../workload';
+import { type Message, messageOf } from '../workload';
 
 export const counts = { calls: 0, middleware: 0 };
 
 export function echo(message: Message): Message {
   counts.calls++;
   return message;
+}
+
+/** What a stream yields. It never waits, as when a list is read from memory. */
+export async function* items(count: number): AsyncGenerator<Message> {
+  for (let id = 0; id < count; id++) yield echo(messageOf(id));
 }
 
 export async function listen(): Promise<Server> {

@@ -1,10 +1,12 @@
 // One contender's process. It answers the load generator's questions over the IPC channel.
 import { writeFileSync } from 'node:fs';
 import { Session } from 'node:inspector/promises';
+import type { Server as HttpServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { writeHeapSnapshot } from 'node:v8';
 import type { Server } from 'socket.io';
+import { type Contender, contenders } from '../contenders/list';
 import type { Plan } from '../workload';
 import { counts } from './application';
 
@@ -24,17 +26,18 @@ export interface Questions {
   port(): number;
   usage(): Usage;
   memory(): Memory;
-  /** Resolves once the server holds just this many connections. */
+  /** Resolves once a Socket.IO server holds just this many connections. */
   settle(connections: number): Promise<void>;
   startProfile(): Promise<void>;
   saveProfile(path: string): Promise<void>;
   saveHeap(path: string): void;
 }
 
-function questionsOf(io: Server): Questions {
+function questionsOf(server: Server | HttpServer): Questions {
+  const http = 'httpServer' in server ? server.httpServer : server;
   const inspector = new Session();
   return {
-    port: () => (io.httpServer.address() as AddressInfo).port,
+    port: () => (http.address() as AddressInfo).port,
     usage() {
       const { user, system } = process.cpuUsage();
       return { cpu: user + system, ...counts };
@@ -46,7 +49,7 @@ function questionsOf(io: Server): Questions {
       return { heap: heapUsed, rss };
     },
     async settle(connections) {
-      while (io.engine.clientsCount !== connections) await sleep(5);
+      while ((server as Server).engine.clientsCount !== connections) await sleep(5);
     },
     async startProfile() {
       inspector.connect();
@@ -62,11 +65,11 @@ function questionsOf(io: Server): Questions {
   };
 }
 
-async function main(file: string, plan: Plan): Promise<void> {
-  const contender = (await import(`../contenders/${file}.js`)) as {
-    serve(plan: Plan): Promise<Server>;
+async function main(name: Contender, plan: Plan): Promise<void> {
+  const contender = (await import(`../contenders/${contenders[name].file}.js`)) as {
+    serve(plan: Plan, name: Contender): Promise<Server | HttpServer>;
   };
-  const questions = questionsOf(await contender.serve(plan));
+  const questions = questionsOf(await contender.serve(plan, name));
   process.on('message', async ([name, argument]: [keyof Questions, never]) => {
     process.send!({ answer: await questions[name](argument) });
   });
@@ -74,4 +77,4 @@ async function main(file: string, plan: Plan): Promise<void> {
 }
 
 process.on('disconnect', () => process.exit());
-void main(process.argv[2]!, JSON.parse(process.argv[3]!) as Plan);
+void main(process.argv[2] as Contender, JSON.parse(process.argv[3]!) as Plan);

@@ -4,9 +4,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { fillMarkers } from '../report/markers';
-import { ratio } from '../report/results';
+import { pageSectionsOf, readmeSectionsOf } from '../report/page';
+import { merge, ratio } from '../report/results';
 import { estimate, quantile } from '../report/statistics';
-import { sectionsOf } from '../report/tables';
 import { targetsOf, verdictOf } from '../report/targets';
 
 const upTo = (count) => Array.from({ length: count }, (_, index) => count - index);
@@ -54,9 +54,30 @@ test('only the text between markers is replaced', () => {
   assert.throws(() => fillMarkers(`<!-- bench:y -->${page}`, { y: '' }), /bench:y/);
 });
 
-test('the page has a marker for every section', () => {
-  const page = readFileSync(join(__dirname, '../../docs/performance.md'), 'utf8');
-  const marked = [...page.matchAll(/<!-- bench:(\S+) -->/g)].map(([, name]) => name);
-  const sections = sectionsOf({ setting: { versions: {} }, cases: {} } as any);
-  assert.deepEqual(marked.sort(), Object.keys(sections).sort());
+for (const [file, sectionsOf] of [
+  ['docs/performance.md', pageSectionsOf],
+  ['README.md', readmeSectionsOf],
+] as const) {
+  test(`${file} has a marker for every section, and the stored figures in it`, () => {
+    const read = (path) => readFileSync(join(__dirname, '../..', path), 'utf8');
+    const page = read(file);
+    const marked = [...page.matchAll(/<!-- bench:(\S+) -->/g)].map(([, name]) => name);
+    const sections = sectionsOf(JSON.parse(read('bench/results.json')));
+    assert.deepEqual(marked.sort(), Object.keys(sections).sort());
+    const unpadded = (text) => text.replace(/[ -]+/g, '');
+    assert.equal(unpadded(fillMarkers(page, sections)), unpadded(page));
+  });
+}
+
+test('a case that is run again replaces its own figures, on the same machine only', () => {
+  const [old, fresh] = [{ hand: speeds(1) }, { hand: speeds(2) }];
+  const on = (hardware, date, cases): any => ({ setting: { hardware, date }, cases });
+  const stored = on('a', 'then', { streams: old, latency: old, scale: old });
+  assert.deepEqual(
+    merge(stored, on('a', 'now', { streams: fresh }), ['streams', 'scale']),
+    on('a', 'now', { latency: old, streams: fresh }),
+  );
+  const elsewhere = on('b', 'now', { streams: fresh });
+  assert.throws(() => merge(stored, elsewhere, ['streams']), /Run all cases/);
+  assert.deepEqual(merge(stored, elsewhere, ['streams', 'latency', 'scale']), elsewhere);
 });

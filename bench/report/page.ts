@@ -1,0 +1,140 @@
+// The figures in docs/performance.md and the README. What did not run is left out.
+import type { CaseName } from '../cases/list';
+import { type Contender, contenders, peers } from '../contenders/list';
+import { factor, number, spread, table } from './cells';
+import { type CaseResult, figure, namesIn, ratio, type Results } from './results';
+import { settingText } from './setting';
+
+const kB = (bytes: number): string => `${number(bytes / 1000, 1)} kB`;
+
+const median = (result: CaseResult, name: Contender, key = 'perCpuSecond'): number =>
+  figure(result, name, key).median;
+
+function speedTable({ cases }: Results, unit: string, titles: [CaseName, string][]): string {
+  const rows = titles.flatMap(([name, title]) => {
+    const measured = ratio(cases[name], 'driver', 'hand');
+    if (!measured) return [];
+    const speeds = (['hand', 'driver'] as const).map((it) => number(median(cases[name]!, it)));
+    return [[title, ...speeds, factor(measured)]];
+  });
+  return table([`${unit} second of server CPU`, 'Hand-written', 'socket.io-driver', 'Ratio'], rows);
+}
+
+function latencyTable(result: CaseResult = {}): string {
+  if (!result.hand) return '';
+  const rate = number(median(result, 'hand', 'perWallSecond'));
+  const rows = namesIn(result).map((name) => [
+    contenders[name].label,
+    ...['p50Ms', 'p99Ms'].map((key) => spread(figure(result, name, key), 0, ' ms')),
+  ]);
+  return table([`Delay of a delivery, at ${rate} broadcasts a second`, 'Median', 'p99'], rows);
+}
+
+type Column = [title: string, cell: (name: Contender) => string];
+
+function comparison(names: Contender[], columns: Column[]): string {
+  const rows = names.map((name) => [
+    contenders[name].label,
+    ...columns.map(([, cell]) => cell(name)),
+  ]);
+  const head = ['Against hand-written', ...columns.map(([title]) => title)];
+  return table(
+    head,
+    rows.filter((row) => row.slice(1).some(Boolean)),
+  );
+}
+
+function speedColumn({ cases }: Results, title: string, caseName: CaseName): Column {
+  return [title, (name) => factor(ratio(cases[caseName], name, 'hand'))];
+}
+
+function rpcTable(results: Results): string {
+  return comparison(
+    ['driver', 'retried', 'trpc', 'orpc', 'orpc-batched', 'capnweb', 'birpc'],
+    [
+      speedColumn(results, 'One call at a time', 'client-1'),
+      speedColumn(results, '32 in flight', 'client-32'),
+      speedColumn(results, 'Stream items', 'streams'),
+    ],
+  );
+}
+
+function frameworkTable(results: Results): string {
+  return comparison(
+    ['control', 'driver', 'classes', ...peers],
+    [
+      speedColumn(results, 'One call at a time', 'plain-1'),
+      speedColumn(results, '32 in flight', 'plain-32'),
+    ],
+  );
+}
+
+function heapTable({ cases }: Results): string {
+  const rows = namesIn(cases['heap-100']).map((name) => [
+    contenders[name].label,
+    ...[cases['heap-100'], cases['heap-1000']].map((result) =>
+      result?.[name] ? kB(median(result, name, 'calledHeap')) : '',
+    ),
+  ]);
+  return table(['Heap per socket, after a call', '100 methods', '1,000 methods'], rows);
+}
+
+function scaleTable(result: CaseResult = {}): string {
+  const keys = Object.keys(result.hand?.[0] ?? {});
+  const sizes = keys.filter((key) => key.startsWith('rss')).map((key) => Number(key.slice(3)));
+  const rows = namesIn(result).flatMap((name) =>
+    sizes.map((size) => [
+      contenders[name].label,
+      number(size),
+      ...['joinUs', 'callUs'].map((key) => `${number(median(result, name, key + size))} µs`),
+      `${number(median(result, name, `rss${size}`) / 2 ** 20)} MiB`,
+    ]),
+  );
+  return table(['Server', 'Sockets', 'CPU per new socket', 'CPU per call', 'Process RSS'], rows);
+}
+
+/** Markdown, by the name of its marker. */
+export function pageSectionsOf(results: Results): Record<string, string> {
+  return {
+    setting: settingText(results.setting),
+    broadcasts: speedTable(results, 'Broadcasts per', [
+      ['broadcast', 'One sender, 1,000 listeners'],
+      ['busy-300', '20 senders, 300 listeners'],
+      ['busy-1000', '20 senders, 1,000 listeners'],
+    ]),
+    latency: latencyTable(results.cases.latency),
+    calls: speedTable(results, 'Per', [
+      ['plain-1', 'Calls from a plain client, one at a time'],
+      ['pipeline-1', 'The same, with a guard, three middlewares and a Zod schema'],
+      ['plain-32', 'Calls from a plain client, 32 in flight'],
+      ['client-32', 'Calls from `createClient`, 32 in flight'],
+      ['streams', 'Stream items, against a loop of `socket.emit`'],
+      ['connections', 'Clients that connect, call once and leave'],
+    ]),
+    rpc: rpcTable(results),
+    frameworks: frameworkTable(results),
+    heap: heapTable(results),
+    scale: scaleTable(results.cases.scale),
+  };
+}
+
+const HEADLINES: [CaseName, string][] = [
+  ['busy-1000', 'Broadcasts per second of server CPU, from 20 senders to 1,000 plain clients'],
+  ['broadcast', 'The same, from one sender'],
+  ['plain-1', 'Calls per second of server CPU, one at a time'],
+  ['client-32', 'The same, 32 in flight and **batched** by the typed client, on a warm server'],
+  ['streams', 'Small stream items per second of server CPU, against a loop of `socket.emit`'],
+];
+
+export function readmeSectionsOf({ cases }: Results): Record<string, string> {
+  const rows = HEADLINES.flatMap(([name, title]) => {
+    const measured = ratio(cases[name], 'driver', 'hand')?.median;
+    return measured ? [[title, `${number(measured, measured < 2 ? 2 : 1)}x`]] : [];
+  });
+  const heap = cases['heap-100'];
+  if (heap?.driver && heap.hand) {
+    const sizes = (['driver', 'hand'] as const).map((name) => kB(median(heap, name, 'calledHeap')));
+    rows.push(['Heap per socket, after a call', sizes.join(' against ')]);
+  }
+  return { headline: table(['Case', 'Result'], rows) };
+}
