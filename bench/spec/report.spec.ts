@@ -64,7 +64,7 @@ for (const [file, sectionsOf] of [
     const marked = [...page.matchAll(/<!-- bench:(\S+) -->/g)].map(([, name]) => name);
     const sections = sectionsOf(JSON.parse(read('bench/results.json')));
     assert.deepEqual(marked.sort(), Object.keys(sections).sort());
-    const unpadded = (text) => text.replace(/[ -]+/g, '');
+    const unpadded = (text) => text.replace(/[\s-]+/g, '');
     assert.equal(unpadded(fillMarkers(page, sections)), unpadded(page));
   });
 }
