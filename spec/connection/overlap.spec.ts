@@ -58,6 +58,20 @@ describe.each(['websocket', 'polling'])('on %s', (transport) => {
     expect([...io.of('/a').sockets.keys()]).toEqual([socket.id]);
   });
 
+  test('disconnect().connect() leaves the shared connection open', async () => {
+    const { setup, client } = await startDriver();
+    const [said, disconnected] = [jest.fn(), jest.fn()];
+    setup('/a', { disconnected, methods: { said } });
+    const { connect } = client({ transports: [transport] });
+    const [main, socket] = [await connect('/'), await connect('/a')];
+    const { id } = socket;
+    const outcome = Promise.race([next(socket, 'connect'), next(main, 'disconnect')]);
+    socket.emit('said').emit('said').disconnect().connect();
+    expect(await outcome).toBeUndefined();
+    expect([socket.id === id, said.mock.calls.length]).toEqual([false, 2]);
+    expect(disconnected).toHaveBeenCalledTimes(1);
+  });
+
   async function recoverable(name = '/a', pattern = name) {
     const server = await startDriver({}, { connectionStateRecovery: {} });
     const { guard, runs } = gatedGuard((it) => it.recovered && it.handshake.auth.gated);
@@ -136,6 +150,19 @@ describe.each(['websocket', 'polling'])('on %s', (transport) => {
       ['connected', 'disconnected', 'connected'],
       1,
     ]);
+  });
+
+  test('a session is recovered once, and not again after a deliberate disconnection', async () => {
+    const { io, left, socket, drop } = await recoverable();
+    await drop();
+    await left.promise;
+    await next(socket.connect(), 'connect');
+    const { id } = socket;
+    const gone = next(io.of('/a').sockets.get(id), 'disconnect');
+    socket.disconnect();
+    await gone;
+    await next(socket.connect(), 'connect');
+    expect([socket.recovered, socket.id === id]).toEqual([false, false]);
   });
 
   test.each([

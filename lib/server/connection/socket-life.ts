@@ -2,6 +2,7 @@ import type { Socket } from 'socket.io';
 import { receiveCalls } from '../call/dispatch';
 import { addMembers } from '../emitting/members';
 import { ackContainer } from '../socket-io/acks';
+import { keepConnectsInOrder } from '../socket-io/client';
 import { dropConnection } from '../socket-io/connection';
 import { socketInterceptor } from '../socket-io/interception';
 import type { Auth, Client } from '../socket-io/namespace';
@@ -130,6 +131,7 @@ export class SocketLife {
     prepareWrites(socket, served.server.gatherWrites);
     receiveCalls(session);
     containAcks(socket);
+    keepConnectsInOrder(socket);
     // Older versions of Socket.IO add none, and `hasOwnListener` counts on one.
     if (!socket.listenerCount('error')) socket.on('error', ignore);
     if (session.program.disconnecting.length) socket.on('disconnecting', onDisconnecting);
@@ -220,6 +222,7 @@ export class SocketLife {
       discardSocket(socket);
       return objection.tellClient?.();
     }
+    attempt.stored?.forget();
     replay(socket, missed);
     // One that connected before the controller was set up is unknown to `attempts`.
     const earlier = siblingsOf(socket).get(socket.nsp.name);

@@ -27,6 +27,11 @@ export class StoredSession {
     }
   }
 
+  /** Socket.IO's own adapter would restore these rooms again, even after a deliberate disconnection. */
+  forget(): void {
+    (this.adapter as { sessions?: Map<string, unknown> }).sessions?.delete?.(this.first.pid);
+  }
+
   /** The packets that the socket has missed, with those that were sent while its guards ran. */
   async missedPackets(): Promise<unknown[][]> {
     // In a turn of its own, no other promise can broadcast between this read and the connecting.
