@@ -2,31 +2,35 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { rules } from './scripts/lint/rules.mjs';
 
-/** What each folder of lib/ may import: only folders below it, as CONTRIBUTING.md maps them. */
+const base = ['protocol/', 'definition/'];
+const frontEnd = [...base, 'server/front-end.ts'];
+
+/** What each folder of lib/ may import besides itself, as CONTRIBUTING.md maps them. */
 const layers = {
   protocol: [],
-  definition: ['protocol'],
-  rpc: ['protocol'],
-  client: ['protocol', 'definition'],
-  server: ['protocol', 'definition'],
-  decorators: ['protocol', 'definition', 'server'],
-  testing: ['protocol', 'definition', 'server', 'client'],
+  definition: ['protocol/'],
+  rpc: ['protocol/'],
+  client: base,
+  react: ['client/index.ts'],
+  server: base,
+  realtime: ['index.ts'],
+  redis: ['index.ts'],
+  decorators: frontEnd,
+  inspect: [...frontEnd, 'client/'],
+  testing: [...frontEnd, 'client/'],
 };
-const browserSafe = ['protocol', 'rpc', 'client'];
+const browserSafe = ['protocol', 'rpc', 'client', 'react'];
 
-const layerRules = Object.entries(layers).map(([folder, allowed]) => ({
+const layerRules = Object.entries(layers).map(([folder, others]) => ({
   files: [`lib/${folder}/**`],
   rules: {
-    'no-restricted-imports': [
+    'imports/layers': [
       'error',
       {
-        patterns: [
-          ...Object.keys(layers)
-            .filter((other) => other !== folder && !allowed.includes(other))
-            .map((other) => `../${other}`),
-          ...(browserSafe.includes(folder) ? ['node:*'] : []),
-        ],
+        allowed: [`${folder}/`, ...others].map((path) => `lib/${path}`),
+        isBrowserSafe: browserSafe.includes(folder),
       },
     ],
   },
@@ -38,7 +42,9 @@ export default defineConfig(
   ts.configs.recommended,
   {
     languageOptions: { globals: { ...globals.node, ...globals.browser } },
+    plugins: { imports: { rules } },
     rules: {
+      'imports/no-circle': 'error',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
     },
   },
