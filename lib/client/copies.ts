@@ -19,10 +19,17 @@ const shared = ((globalThis as Record<symbol, Shared | undefined>)[
 export const [, outboxes, receiptKeys] = shared;
 
 /** This copy's frame ids count down from here. Those of versions that share nothing count up from 0. */
-export const ID_BASE = 0 - shared[0]++ * 2 ** 40;
+const ID_BASE = 0 - shared[0]++ * 2 ** 40;
+let lastId = ID_BASE;
 
-/** A socket's ids go on when its clients have all been disposed of, and a new one comes. */
-export const lastIds: WeakMap<Socket, number> = new WeakMap();
+export function nextId(): number {
+  return --lastId;
+}
+
+/** Whether `id` names a frame that this copy did not send. */
+export function isForeign(id: number): boolean {
+  return id > ID_BASE || id < lastId;
+}
 
 export function getOrMake<K extends object, V>(map: WeakMap<K, V>, key: K, make: () => V): V {
   if (!map.has(key)) map.set(key, make());

@@ -13,6 +13,7 @@ import type { Caller } from './requests/caller';
 import type { CallSettings, Owner } from './requests/request';
 import { stream } from './requests/stream';
 import { joinSocket } from './shared-socket';
+import { checkSocket } from './socket-io-internals';
 import type { ClientStatus } from './status';
 
 function remoteFor(caller: Caller, settings: CallSettings): { methods: object; streams: object } {
@@ -39,7 +40,7 @@ export function createClient<Controller = unknown>(
   socket: Socket<Unchecked, Unchecked>,
   options: ClientOptions<Controller> = {},
 ): Client<Controller> {
-  if (!socket?.io) throw new TypeError('createClient() takes a socket of socket.io-client');
+  checkSocket(socket);
   checkOptions(options, ['timeout', 'batch', 'retry', 'controller', 'onError']);
   const { timeout = 30_000, batch = true, retry, controller, onError } = options;
   if (controller) checkOptions(controller, ['methods', 'contexts']);

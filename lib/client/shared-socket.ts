@@ -3,7 +3,6 @@ import { getOrMake } from './copies';
 import type { Stop } from './listening';
 import { type Caller, createCaller } from './requests/caller';
 import type { Owner } from './requests/request';
-import { checkSocket } from './socket-io-internals';
 
 type Report = (error: unknown) => void;
 
@@ -13,7 +12,6 @@ const sockets = new WeakMap<Socket, [Caller, Report, Owner[]]>();
 /** Gives one more client the socket's caller, the place for its errors, and the way to leave. */
 export function joinSocket(socket: Socket, owner: Owner): [Caller, Report, Stop] {
   const [caller, report, owners] = getOrMake(sockets, socket, () => {
-    checkSocket(socket);
     const all: Owner[] = [];
     const onError: Report = (error) => {
       const own = all.find((it) => it.onError)?.onError;

@@ -19,9 +19,9 @@ const ofSocket = (socket: Socket): SocketInternals => socket as unknown as Socke
 
 /** The members that have no fallback. Without any of the others, a check is less exact or is off. */
 export function checkSocket(socket: Socket): void {
-  const { packet, nsp, io } = ofSocket(socket) as Partial<SocketInternals>;
-  if (packet && nsp && io?.encoder) return;
-  throw new TypeError('Unsupported socket.io-client: it lacks `packet`, `nsp` or `io.encoder`');
+  const { packet, nsp, io }: Partial<SocketInternals> = ofSocket(socket) ?? {};
+  if (nsp && io?.encoder && typeof packet === 'function') return;
+  throw new TypeError('Expected a socket of socket.io-client, with packet, nsp and io.encoder');
 }
 
 /** Asks what `socket.emit` asks: after a sleep, `connected` stays true until a late timer has run. */

@@ -11,7 +11,7 @@ import {
 import { FunctionExchange } from '../../protocol/function-exchange';
 import { BYTES_PER_CHARACTER, emptyWeight } from '../../protocol/snapshot';
 import { after } from '../../protocol/timers';
-import { ID_BASE, lastIds } from '../copies';
+import { isForeign, nextId } from '../copies';
 import { listen, type Stop } from '../listening';
 import { type StatusObserver, type StatusReader, watchStatus } from '../status';
 import { createChannel } from './channel';
@@ -41,14 +41,12 @@ export function createCaller(
   onStatus: () => void,
 ): Caller {
   const pending = new Map<number, Request>();
-  let lastId = lastIds.get(socket) ?? ID_BASE;
   /** Frames that belong to no call are batched as the last call was. */
   let batch = true;
-  const nextId = (): number => --lastId;
   const [write, withdraw] = createChannel(socket);
   const send = (frame: Frame): unknown => socket.connected && write(frame, emptyWeight(), batch);
   const functions = new FunctionExchange((frame, weight) => write(frame, weight, batch), nextId);
-  const tickets = createTickets(socket, (h) => (send({ i: nextId(), h }), lastId));
+  const tickets = createTickets(socket, send);
 
   const take = (request: Request): Request => {
     pending.delete(request.frame.i);
@@ -131,7 +129,8 @@ export function createCaller(
     // With a call's id, a ticket says that the call's own was out of date, and that it did not run.
     if (tickets.receive(frame, request)) return request ? transmit(request) : flush();
     if (!frame.x) {
-      functions.held[request?.frame.w ? 'release' : 'unpin'](id);
+      if (request?.frame.w) functions.held.release(id);
+      else functions.held.unpin(id);
       return request && take(request).resolve(frame.v);
     }
     const { code, message, details } = frame.x as Record<string, unknown>;
@@ -142,7 +141,7 @@ export function createCaller(
     if (request) (isDisconnected && request.isResumable ? startTimer : fail)(request, error);
     // The server also answers a call that was given up, and those of other copies of this package.
     // Anything else refuses a callback or a batch.
-    else if (!isDisconnected && !(id > ID_BASE || id < lastId)) report(error);
+    else if (!isDisconnected && !isForeign(id)) report(error);
   };
 
   const observe: StatusObserver = (what, cause) => {
@@ -185,10 +184,7 @@ export function createCaller(
       ...statusStops,
       ...queueStops,
       listen(socket, BATCH_EVENT, (payload: unknown) => [payload].flat().forEach(receive)),
-      () => {
-        functions.disconnect();
-        lastIds.set(socket, lastId);
-      },
+      () => functions.disconnect(),
     ],
   };
 }

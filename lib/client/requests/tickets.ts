@@ -1,10 +1,13 @@
 import type { Socket } from 'socket.io-client';
 import { ControllerError } from '../../protocol/errors';
-import { getOrMake, receiptKeys } from '../copies';
+import type { HelloFrame } from '../../protocol/frames';
+import { getOrMake, nextId, receiptKeys } from '../copies';
 import type { Request } from './request';
 
 /** How many finished calls one request names. */
 const MAX_FINISHED = 100;
+
+const randomKey = (): string => crypto.getRandomValues(new Uint32Array(5)).join();
 
 /** What lets a socket's calls be sent twice and run once. See "Retries" in docs/protocol.md. */
 export interface Tickets {
@@ -17,8 +20,7 @@ export interface Tickets {
   disconnect(): void;
 }
 
-/** @param sayHello Sends a hello frame, and returns its id. */
-export function createTickets(socket: Socket, sayHello: (key: string) => number): Tickets {
+export function createTickets(socket: Socket, send: (hello: HelloFrame) => void): Tickets {
   let helloId = NaN;
   /** This connection's ticket. It is empty if the server keeps no receipts. */
   let ticket: string | undefined;
@@ -26,9 +28,7 @@ export function createTickets(socket: Socket, sayHello: (key: string) => number)
   const finished: number[] = [];
   return {
     isKnown() {
-      helloId ||= sayHello(
-        getOrMake(receiptKeys, socket, () => crypto.getRandomValues(new Uint32Array(5)).join()),
-      );
+      if (!helloId) send({ i: (helloId = nextId()), h: getOrMake(receiptKeys, socket, randomKey) });
       return ticket !== undefined;
     },
     stamp({ frame, isRepeat }) {
