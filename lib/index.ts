@@ -6,6 +6,7 @@ export type { Call, Cursor, ErrorHandler, Middleware } from './definition/shape'
 export { ControllerError, type ErrorCode, type Failure } from './protocol/errors';
 export type { CallMessage, ConnectionMessage } from './server/support/diagnostics';
 export { currentCall } from './server/call/current-call';
+export { reportError } from './server/connection/report-error';
 export { driver } from './server/driver';
 export { emittersOf } from './server/emitting/emitters-of';
 export type { DriverOptions, Limits } from './server/program/options';

@@ -13,6 +13,7 @@ import { BYTES_PER_CHARACTER, emptyWeight } from '../../protocol/snapshot';
 import { after } from '../../protocol/timers';
 import { isForeign, nextId } from '../copies';
 import { listen, type Stop } from '../listening';
+import { renewCredentials } from '../renewal';
 import { type StatusObserver, type StatusReader, watchStatus } from '../status';
 import { createChannel } from './channel';
 import { type Owner, type Request, stopOf, unsendable } from './request';
@@ -167,6 +168,8 @@ export function createCaller(
     } else if (what !== 'refused') onStatus();
   };
 
+  // First, so that the status finds a socket that is to reconnect active.
+  const renewalStops = renewCredentials(socket);
   const [status, ...statusStops] = watchStatus(socket, observe);
   const [unsent, enqueue, flush, ...queueStops] = createSendQueue(
     socket,
@@ -181,6 +184,7 @@ export function createCaller(
     release: (owner) =>
       pending.forEach((it) => it.settings.owner === owner && cancel(it, owner.error)),
     stops: [
+      ...renewalStops,
       ...statusStops,
       ...queueStops,
       listen(socket, BATCH_EVENT, (payload: unknown) => [payload].flat().forEach(receive)),

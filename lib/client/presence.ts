@@ -1,0 +1,147 @@
+import type { Socket } from 'socket.io-client';
+import type { Unchecked } from '../definition/shape';
+import type { Field, TraitsOf } from '../definition/traits';
+import { ControllerError, type Failure } from '../protocol/errors';
+import { attempt } from '../protocol/thenable';
+import type { Client } from './client-types';
+import { getOrMake } from './copies';
+import { onDispose } from './disposal';
+import { listen, type Stop } from './listening';
+import { sockets } from './shared-socket';
+import type { Wire } from './wire-types';
+
+type MetaOf<Controller> = unknown extends Controller
+  ? Unchecked
+  : Field<TraitsOf<Controller>['methods'], '_presence'> extends () => { metas: (infer Meta)[] }[]
+    ? Wire<Meta>
+    : unknown;
+
+/**
+ * One item of the presence list of a controller.
+ *
+ * @example
+ * const nameOf = ({ metas }: PresenceMember<typeof chat>) => metas[0].name;
+ */
+export interface PresenceMember<Controller = unknown> {
+  key: string;
+  /** One for each of the member's sockets, the oldest first. */
+  metas: [MetaOf<Controller>, ...MetaOf<Controller>[]];
+}
+
+/** `null` stands for the whole namespace. */
+type Room = string | null;
+
+type Listener = (members: PresenceMember[]) => unknown;
+
+interface Update {
+  room: Room;
+  members: PresenceMember[];
+}
+
+const watches = new WeakMap<Socket, Map<Room, Watch>>();
+
+/** One list on one socket. The server is asked once, however many listen. */
+class Watch {
+  #socket: Socket;
+  #room: Room;
+  #listeners = new Set<Listener>();
+  /** Absent until the first list has come. */
+  #members: Map<string, PresenceMember> | undefined;
+  #stops: Stop[];
+
+  constructor(socket: Socket, room: Room) {
+    this.#socket = socket;
+    this.#room = room;
+    const on = (event: string, handle: (update: Update) => void): Stop =>
+      listen(socket, event, (update?: Update) => update?.room === room && handle(update));
+    this.#stops = [
+      listen(socket, 'connect', () => this.#ask()),
+      on('presence:joined', () => this.#ask()),
+      on('presence:list', ({ members }) => this.#update(new Map(), members)),
+      on('presence:diff', ({ members }) => this.#members && this.#update(this.#members, members)),
+    ];
+    this.#ask();
+  }
+
+  add(listener: Listener): void {
+    this.#listeners.add(listener);
+    if (this.#members) this.#tell([listener]);
+  }
+
+  remove(listener: Listener): void {
+    if (!this.#listeners.delete(listener) || this.#listeners.size) return;
+    watches.get(this.#socket)!.delete(this.#room);
+    for (const stop of this.#stops) stop();
+    // With an acknowledgement, a server that has no such method has nothing to report.
+    if (this.#socket.connected) this.#socket.emit('presence:unwatch', this.#room, () => {});
+  }
+
+  #ask(): void {
+    if (!this.#socket.connected) return;
+    // Under the socket's `ackTimeout` or `retries`, an error comes first.
+    this.#socket.emit('presence:watch', this.#room, (...args: ({ error?: Failure } | null)[]) => {
+      const failure = args.at(-1)?.error;
+      if (!failure || !this.#listeners.size) return;
+      // After a reconnect, the socket is out of its room until the application has it join again.
+      const isRejoining = this.#members && this.#room !== null && failure.code === 'UNAUTHORIZED';
+      if (this.#members?.size) this.#update(new Map(), []);
+      if (isRejoining) return;
+      const message = `watchPresence() was refused: ${failure.message}`;
+      this.#report(new ControllerError(failure.code, message, failure.details));
+    });
+  }
+
+  #update(members: Map<string, PresenceMember>, changes: PresenceMember[]): void {
+    for (const member of changes) {
+      if (member.metas.length) members.set(member.key, member);
+      else members.delete(member.key);
+    }
+    this.#members = members;
+    this.#tell([...this.#listeners]);
+  }
+
+  #tell(listeners: Listener[]): void {
+    const list = [...this.#members!.values()].sort((a, b) => (a.key < b.key ? -1 : 1));
+    for (const listener of listeners) {
+      if (this.#listeners.has(listener)) attempt(() => listener([...list]), this.#report);
+    }
+  }
+
+  #report = (error: unknown): void => sockets.get(this.#socket)?.[1](error);
+}
+
+/**
+ * Calls `listener` with the presence list of the client's namespace, or of one of its rooms, and
+ * again after each change and reconnect. Returns a function that stops it.
+ *
+ * @example
+ * const stop = watchPresence(chat, (members) => render(members.map(({ key }) => key)));
+ */
+export function watchPresence<Controller>(
+  client: Client<Controller>,
+  listener: (members: PresenceMember<Controller>[]) => unknown,
+  room?: string,
+): () => void {
+  const isRoom = room === undefined || typeof room === 'string';
+  if (!client?.socket || typeof listener !== 'function' || !isRoom) {
+    throw new TypeError(
+      "watchPresence() takes a client, a listener and, optionally, a room's name",
+    );
+  }
+  const { socket } = client;
+  const byRoom = getOrMake(watches, socket, () => new Map<Room, Watch>());
+  const watch = byRoom.get(room ?? null) ?? new Watch(socket, room ?? null);
+  byRoom.set(room ?? null, watch);
+  // One function may be given twice, and each is stopped by itself.
+  let isStopped = false;
+  const own: Listener = (members) => isStopped || listener(members);
+  const stop = (): void => {
+    isStopped = true;
+    watch.remove(own);
+  };
+  // The listener may be called at once, and may dispose of the client then.
+  const forget = onDispose(client, stop);
+  watch.add(own);
+  if (isStopped) stop();
+  return () => (stop(), forget());
+}

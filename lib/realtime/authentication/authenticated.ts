@@ -1,0 +1,82 @@
+import type { Namespace, Socket } from 'socket.io';
+import type { AnyFunction, ControllerSocket } from '../../index';
+import type { DefinitionOf } from '../definition-types';
+import { aFunction, checkOptions } from '../options';
+import { type Check, Expiry } from './expiry';
+import { type User, type Verdict, verdictOf } from './verdict';
+
+/**
+ * What `verify` returns to admit a socket.
+ *
+ * @example
+ * const identity: Identity = { user: { id: claims.sub }, expiresAt: claims.exp * 1000 };
+ */
+export interface Identity<U extends User = User> {
+  user: U;
+  /** A `Date` or epoch milliseconds. Without it, the credentials last as long as the connection. */
+  expiresAt?: Date | number | undefined;
+}
+
+type Result<U extends User> = Identity<U> | false | null | undefined | void;
+
+/**
+ * The options of `authenticated`.
+ *
+ * @example
+ * const options: AuthenticatedOptions = { verify: ({ token }) => sessions.find(token) };
+ */
+export interface AuthenticatedOptions<U extends User = User> {
+  /** Checks what a client sent as `auth`, or as a renewal. Any result but an `Identity` refuses. */
+  verify(
+    auth: Socket['handshake']['auth'],
+    socket: ControllerSocket,
+  ): Result<U> | PromiseLike<Result<U>>;
+}
+
+/** A recovered socket has its earlier rooms, and is about to get the events that it missed. */
+function belongsToAnother(socket: Socket, { id }: User): boolean {
+  const earlier = socket.recovered && (socket.data as { user?: User }).user;
+  return !!earlier && earlier.id !== id;
+}
+
+/**
+ * A mixin that admits the sockets whose credentials `verify` accepts, has them renewed before they
+ * expire, and disconnects the socket if they do. It sets `data.user` and joins the room `user:<id>`.
+ *
+ * @example
+ * const signedIn = authenticated({
+ *   verify({ token }) {
+ *     const { sub, exp } = jwt.verify(token, secret);
+ *     return { user: { id: sub }, expiresAt: exp * 1000 };
+ *   },
+ * });
+ * setupController('/chat', { extends: [signedIn], methods: { me() { return this.data.user; } } });
+ */
+export function authenticated<U extends User>(
+  options: AuthenticatedOptions<U>,
+): DefinitionOf<{ data: { user: U } }> {
+  checkOptions('authenticated()', options, { verify: aFunction }, ['verify']);
+  const check: Check = async (auth, socket) =>
+    verdictOf(await options.verify(auth, socket as ControllerSocket), socket);
+  const expiring = new WeakMap<Socket, Verdict>();
+
+  function watchExpiry(socket: Socket): void {
+    const verdict = expiring.get(socket);
+    if (!verdict) return;
+    expiring.delete(socket);
+    if (socket.connected) new Expiry(socket, check, verdict.user.id).start(verdict.expiresAt);
+  }
+
+  const hooks: Record<string, AnyFunction> = {
+    async guard(socket: Socket) {
+      const verdict = await check(socket.handshake.auth, socket);
+      if (!verdict || belongsToAnother(socket, verdict.user)) return false;
+      if (verdict.expiresAt < Infinity) expiring.set(socket, verdict);
+      await socket.join(`user:${verdict.user.id}`);
+      return { user: verdict.user };
+    },
+    // A `connected` hook would wait for the slow ones before it, while events already arrive.
+    created: (namespace: Namespace) => void namespace.on('connection', watchExpiry),
+  };
+  return { methods: {}, emitters: {}, ...hooks };
+}

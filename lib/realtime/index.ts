@@ -1,0 +1,9 @@
+export {
+  authenticated,
+  type AuthenticatedOptions,
+  type Identity,
+} from './authentication/authenticated';
+export { feed, type Feed, type FeedOptions, type FeedQuery } from './feed/feed';
+export { wake } from './feed/wake-ups';
+export type { Member } from './presence/lists';
+export { presence, type PresenceMethods, type PresenceOptions } from './presence/presence';
