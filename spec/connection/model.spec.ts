@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { actionsIn, scripts } from './model/steps';
+import { turn, until } from './model/until';
 import { createWorld, NAMES, type World } from './model/world';
 
 // Random scripts of what clients, the network and the application do. After each, the guarantees
@@ -7,17 +8,6 @@ import { createWorld, NAMES, type World } from './model/world';
 
 const numRuns = Number(process.env.MODEL_RUNS ?? 40);
 const seed = Number(process.env.MODEL_SEED ?? 1);
-
-const turn = () => new Promise(setImmediate);
-
-/** Fails, naming what it waited for, in place of a hang that could not be shrunk. */
-async function until(what: string, condition: () => unknown) {
-  const deadline = Date.now() + 10_000;
-  while (!condition()) {
-    if (Date.now() > deadline) throw new Error(`Never happened: ${what}`);
-    await turn();
-  }
-}
 
 /** What may run for one socket, as a pattern over its record. */
 function checkLife(life: string[]) {
@@ -34,18 +24,27 @@ function checkLife(life: string[]) {
 }
 
 /** A socket that its client believes in is answered and hears broadcasts, or learns that it is gone. */
-async function checkMembers({ users, broadcast }: World, actions) {
+async function checkMembers({ users, broadcast }: World, { actions, state }) {
   for (const [n, { socket, news }] of users.entries()) {
     const isWaiting = () =>
       socket.active && !socket.connected && socket.io._readyState !== 'closed';
     await until(`user ${n} is admitted or refused`, () => !isWaiting());
     if (!socket.connected) continue;
     const call = actions.call(n);
-    await until(`user ${n} is answered`, () => call.outcomes.length || !socket.connected);
+    const own = state.calls.filter((it) => it.user === n && it.settled);
+    await until(
+      `user ${n} is answered`,
+      () => own.every((it) => it.outcomes.length) || !socket.connected,
+    );
     const number = broadcast();
     await until(`user ${n} hears a broadcast`, () => news.includes(number) || !socket.connected);
     if (socket.connected) expect(call.outcomes).toEqual([call.number]);
   }
+}
+
+async function connectAll({ users }: World) {
+  for (const { socket } of users) socket.connect();
+  await until('all connect', () => users.every(({ socket }) => socket.connected));
 }
 
 async function run(mode, script) {
@@ -53,29 +52,31 @@ async function run(mode, script) {
   const { actions, state } = actionsIn(world);
   const { record, users, io, slow, gates, managers } = world;
   try {
-    for (const [[name, ...args], turns] of script) {
-      actions[name](...args);
+    if (script.startsConnected) await connectAll(world);
+    for (const kind of script.slow) slow.add(kind);
+    for (const [[name, ...args], turns] of script.steps) {
+      await actions[name](...args);
       for (let n = 0; n < turns; n++) await turn();
     }
     slow.clear();
     for (const release of gates.splice(0)) release(false);
 
     if (!state.closing) {
-      await checkMembers(world, actions);
+      await checkMembers(world, { actions, state });
       // Whatever went before, everyone can start again.
       for (const { socket } of users) socket.disconnect();
       await until('the links close', () =>
         managers.every(({ engine }) => !engine || engine.readyState === 'closed'),
       );
-      for (const { socket } of users) socket.connect();
-      await until('all connect anew', () => users.every(({ socket }) => socket.connected));
-      await checkMembers(world, actions);
+      await connectAll(world);
+      await checkMembers(world, { actions, state });
       await until('each typed call settles', () =>
         state.calls.every((it) => !it.settled || it.outcomes.length),
       );
     }
     let isClosed = false;
-    void actions.shutdown().then(() => (isClosed = true));
+    actions.shutdown();
+    void state.closing!.then(() => (isClosed = true));
     await until('close() resolves', () => isClosed);
     const ran = state.calls.filter((it) => it.settled && record.runs.includes(it.number));
     await until('each typed call that ran settles', () => ran.every((it) => it.outcomes.length));
@@ -87,6 +88,7 @@ async function run(mode, script) {
     }
     for (const life of record.lives.values()) checkLife(life);
     for (const { news } of users) expect(news).toEqual([...new Set(news)].sort((a, b) => a - b));
+    for (const { changes } of users) expect(changes.join()).not.toMatch(/\bconnect,connect/);
     expect(record.errors).toEqual([]);
 
     const leftovers = () =>

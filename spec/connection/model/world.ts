@@ -69,10 +69,18 @@ export async function createWorld({ transport, recovery }) {
       const socket = manager.socket(name);
       const news: number[] = [];
       socket.on('news', (number) => news.push(number));
+      const changes: string[] = [];
+      for (const event of ['connect', 'disconnect']) socket.on(event, () => changes.push(event));
       // Socket.IO's client keeps events that arrive ahead of `connect`, and asks for them again if
       // the link drops then. That is outside the guarantees, so the model takes it out.
       manager.on('close', () => socket.receiveBuffer.splice(0));
-      return { name, socket, news, client: createClient<any>(socket, { timeout: 20_000 }) };
+      return {
+        name,
+        socket,
+        news,
+        changes,
+        client: createClient<any>(socket, { timeout: 20_000 }),
+      };
     }),
   );
 
