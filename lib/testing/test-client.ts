@@ -37,12 +37,12 @@ type SiblingAt<Siblings, Name> = Name extends keyof Siblings
  * await client.expectNo('said');
  */
 export interface TestClient<Controller = unknown, Siblings = Empty> extends Client<Controller> {
-  /** Takes the oldest such event that no wait has taken, or else the next. Yields its arguments. */
+  /** Resolves with the next such event's arguments. Events are queued, so it may have come already. */
   waitFor<K extends keyof Events<Controller> & string>(
     event: K,
     options?: { timeout?: number },
   ): Promise<ArgumentsOf<Events<Controller>[K]>>;
-  /** Lets all that is under way arrive, then rejects if there is such an event that no wait took. */
+  /** Lets all that is under way arrive, then rejects if there is such an event in the queue. */
   expectNo(event: keyof Events<Controller> & string): Promise<void>;
   /** Connects the same client to another namespace, which is where `this.as()` finds it. */
   sibling<Name extends string>(

@@ -42,7 +42,7 @@ export interface TestServer<Controller = unknown, Siblings = Empty> {
   readonly url: string;
   /** All that any `onError` has been given, oldest first. */
   readonly errors: readonly ReportedError[];
-  /** Takes the oldest error that no wait has taken, or else the next. */
+  /** Resolves with the next error. Errors are queued, so it may have happened already. */
   waitForError(options?: { timeout?: number }): Promise<ReportedError>;
   /** Lets running calls answer and `disconnected` hooks finish, then frees every port and timer. */
   close(): Promise<void>;
