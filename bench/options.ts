@@ -2,16 +2,12 @@ import { parseArgs } from 'node:util';
 import { type CaseName, cases } from './cases/list';
 import { type Contender, contenders } from './contenders/list';
 import { cores } from './load/machine';
+import type { RoundOptions } from './load/server-process';
 
-export interface Options {
+export interface Options extends RoundOptions {
   cases: CaseName[];
   contenders: Contender[];
   rounds: number | undefined;
-  length: number;
-  quick: boolean;
-  pin: boolean;
-  cpuProf: boolean;
-  heapSnapshot: boolean;
   write: boolean;
   out: string | undefined;
   from: string | undefined;

@@ -3,11 +3,19 @@ import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Contender } from '../contenders/list';
-import type { Options } from '../options';
 import type { Questions, Usage } from '../server/main';
 import type { Plan } from '../workload';
 import { inTime } from './deadline';
 import { pin } from './machine';
+
+/** The flags that change how a round is run. */
+export interface RoundOptions {
+  length: number;
+  quick: boolean;
+  pin: boolean;
+  cpuProf: boolean;
+  heapSnapshot: boolean;
+}
 
 /** One pass over a case's contenders, each in a fresh process. */
 export interface Round {
@@ -15,7 +23,7 @@ export interface Round {
   index: number;
   /** In this round's order. */
   contenders: Contender[];
-  options: Options;
+  options: RoundOptions;
 }
 
 // A server that waits for its turn would otherwise take that for idleness, and shrink its heap.
