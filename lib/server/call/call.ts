@@ -141,7 +141,9 @@ export class Call implements OpenCall {
           ? new AckReply(this.caller.socket, last as AnyFunction)
           : NO_REPLY;
     }
-    this.args = packet.slice(1, this.#reply.kind === 'ack' ? -1 : undefined);
+    const end = packet.length - (this.#reply.kind === 'ack' ? 1 : 0);
+    // Most calls have one argument, and a literal costs a fraction of `slice`.
+    this.args = end === 2 ? [packet[1]] : packet.slice(1, end);
   }
 
   renewView(): CallView {
@@ -298,7 +300,8 @@ export class Call implements OpenCall {
     caller.calls.forget(this);
     this.#reply.forget?.(this);
     if (this.#trace) callChannels.end.publish(this.#trace);
-    checkBacklog(caller);
+    // The answer to a frame is checked when its batch is written.
+    if (this.#reply.kind !== 'frame') checkBacklog(caller);
     if (this.#stream) caller.calls.removeStream(this.#size);
     else if (this.#size >= 0) caller.calls.removePending(this.#size);
   }

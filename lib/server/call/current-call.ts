@@ -54,7 +54,8 @@ export function applyInCall<T>(
   const outer = running.call;
   running.call = call;
   try {
-    return run.apply(receiver, args);
+    // V8 makes a direct call of `call`, but not of `apply`.
+    return args.length === 1 ? run.call(receiver, args[0]) : run.apply(receiver, args);
   } finally {
     running.call = outer;
   }
