@@ -7,7 +7,7 @@ import {
   type Packet,
   unsentPacketsOf,
 } from '../socket-io/connection';
-import { atEndOfTurn } from './end-of-turn';
+import { atEndOfTurn } from './event-loop';
 
 /** A packet's rough cost in V8's heap, beside its data. */
 const QUEUED_PACKET_BYTES = 256;

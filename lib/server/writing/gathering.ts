@@ -3,7 +3,7 @@
 import { performance } from 'node:perf_hooks';
 import { type Connection, flushEarly, flushPackets, type Packet } from '../socket-io/connection';
 import { asUntouchedWebSocket, type EngineSocket } from '../socket-io/websocket';
-import { atEndOfTurn } from './end-of-turn';
+import { atEndOfTurn, hasSleptSinceAsked } from './event-loop';
 import { MAX_JOINED_BYTES } from './frames';
 import { sendInOneWrite } from './one-write';
 
@@ -70,6 +70,16 @@ function scheduleEnd(): void {
   atEndOfTurn(endTurn);
 }
 
+/**
+ * The first write after the event loop has slept is mostly a lone answer. It is not noted, since to
+ * learn when its turn ends would add some percent to the cost of that call.
+ */
+function noteWrite(connection: Gathering): void {
+  if (!isEndScheduled && hasSleptSinceAsked()) return;
+  connection[WROTE_IN] = turn;
+  scheduleEnd();
+}
+
 function flushIfOverdue(): void {
   if (waiting.length && performance.now() - waitingSince > MAX_WAIT_MS) flushWaiting(flushEarly);
 }
@@ -108,8 +118,7 @@ function flush(this: Gathering): void {
   const isFirst = this[WROTE_IN] !== turn;
   const isNewToTurn = !this[GATHERED];
   if (isFirst || this.readyState !== 'open' || !gather(this)) {
-    this[WROTE_IN] = turn;
-    scheduleEnd();
+    noteWrite(this);
     flushPackets(asConnection(this));
   }
   if (isNewToTurn) flushIfOverdue();

@@ -7,9 +7,12 @@ import { countWrites, inOneTurn, startRoom, turn, upTo } from './support';
 
 const emits = (target, count: number) => upTo(count).map((n) => () => target.emit('n', n));
 
-// A busy machine must not make a turn overdue.
-let clock;
-beforeEach(() => (clock = jest.spyOn(performance, 'now').mockReturnValue(0)));
+// Whether a turn is overdue, or the event loop has slept, is not left to the machine's load.
+let clock, idleTime;
+beforeEach(() => {
+  clock = jest.spyOn(performance, 'now').mockReturnValue(0);
+  idleTime = jest.spyOn(performance.nodeTiming, 'idleTime', 'get').mockReturnValue(0);
+});
 
 test('the first packet of a turn leaves at once, and the rest in one write when it ends', async () => {
   const { room, join } = await startRoom();
@@ -28,6 +31,15 @@ test('the first packet of a turn leaves at once, and the rest in one write when 
     await roundTrip(remote);
     expect(seen).toEqual(upTo(20));
   }
+});
+
+test('the write that follows a sleep of the event loop does not count as a first', async () => {
+  const { socket } = await (await startRoom()).join();
+  const writes = countWrites(socket);
+  idleTime.mockReturnValue(1);
+  const counts = await inOneTurn([...emits(socket, 10), writes]);
+  await turn();
+  expect([counts.at(-1), writes()]).toEqual([2, 3]);
 });
 
 test('a connection that has been busy waits for nothing once it is quiet', async () => {

@@ -5,7 +5,7 @@ import * as msgpack from 'socket.io-msgpack-parser';
 import { driver } from 'socket.io-driver';
 import { afterTest, collect, next, roundTrip } from '../../support/loopback';
 import { serve, startDriver } from '../../support/serve';
-import { countWrites, inOneTurn } from './support';
+import { countWrites, inOneTurn, upTo } from './support';
 
 const methods = { echo: (x) => x };
 const values = Array.from({ length: 200 }, (_, n) =>
@@ -79,10 +79,9 @@ test('bursts arrive whole before, during and after an upgrade', async () => {
   expect(seen).toEqual([...values, ...values, ...values]);
 
   const writes = countWrites(io.of('/a').sockets.get(socket.id));
-  await inOneTurn([1, 2, 3, 4, 5].map((n) => () => io.of('/a').emit('n', n)));
+  await inOneTurn(upTo(20).map((n) => () => io.of('/a').emit('n', n)));
   await roundTrip(socket);
-  // The first packet, the rest, and the round trip's answer.
-  expect(writes()).toBeLessThanOrEqual(3);
+  expect(writes()).toBeLessThan(10);
 });
 
 test('bursts arrive whole over TLS', async () => {
