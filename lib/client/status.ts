@@ -27,24 +27,25 @@ export function watchStatus(socket: Socket, observer: StatusObserver): [StatusRe
   const { io } = socket;
   let hasConnected = socket.connected;
   let cause: ControllerError | undefined;
-  /** A socket stays `active` when its manager does not reconnect, or has stopped trying. */
   let end: 'refused' | 'closed' | undefined;
 
-  const endOf = (): typeof end => (socket.active ? end : (end ?? 'closed'));
+  // A socket stays `active` when its manager does not reconnect, or has stopped trying.
+  const endOf = (): typeof end =>
+    end ??
+    (socket.active && (io.reconnection() || /^open/.test(io.engine.readyState))
+      ? undefined
+      : 'closed');
   const read: StatusReader = () => [
     socket.connected ? 'connected' : (endOf() ?? (hasConnected ? 'reconnecting' : 'connecting')),
     cause,
   ];
-  const change = (next?: typeof end, why?: string, details?: unknown): void => {
+  const change = (why?: string, next?: typeof end, details?: unknown): void => {
     end = next;
     if (why) cause = new ControllerError('DISCONNECTED', why, details);
     // By then, a listener that connects again at once has done so.
     void Promise.resolve().then(() => observer(endOf() ? 'ended' : 'changed', cause));
   };
-  // A listener that runs before ours may have called `connect()`: the engine is then a new one.
-  const endIfFinal = (): typeof end =>
-    io.reconnection() || io.engine.readyState === 'opening' ? undefined : 'closed';
-  const giveUp = (): void => change(end ?? 'closed');
+  const giveUp = (): void => change('', end ?? 'closed');
 
   io.on('reconnect_failed', giveUp);
   return [
@@ -56,19 +57,19 @@ export function watchStatus(socket: Socket, observer: StatusObserver): [StatusRe
       change();
     }),
     listen(socket, 'disconnect', (reason: string) => {
-      change(socket.active ? endIfFinal() : undefined, `Disconnected: ${reason}`);
+      change(`Disconnected: ${reason}`);
       observer('lost', cause);
     }),
     listen(socket, 'connect_error', ({ message, data }: Error & { data?: unknown }) => {
-      if (socket.active) return change(endIfFinal(), `Cannot connect: ${message}`);
-      change('refused', `Refused: ${message}`, data);
+      if (socket.active) return change(`Cannot connect: ${message}`);
+      change(`Refused: ${message}`, 'refused', data);
       observer('refused', cause);
     }),
     afterMethods(socket, (name) => {
       if (name === 'connect') change();
       if (name !== 'disconnect') return;
       hasConnected = false;
-      change(undefined, 'Disconnected: io client disconnect');
+      change('Disconnected: io client disconnect');
       // At once, because a `connect()` that follows may be another user's.
       observer('ended', cause);
     }),

@@ -51,6 +51,17 @@ test('a socket that was never opened is closed, and a listener can be stopped', 
   expect([seen, await call]).toEqual([['closed'], 'pong']);
 });
 
+test('a first attempt that fails, with no reconnection, leaves it closed', async () => {
+  const { io, socket, seen, until, late } = await start({
+    reconnection: false,
+    autoConnect: false,
+  });
+  await io.close();
+  await Promise.all([socket.connect(), until('closed')]);
+  expect(seen).toEqual(['closed', 'connecting', 'closed']);
+  await expect(late()).rejects.toMatchObject(failed('TIMEOUT', 'Cannot connect'));
+});
+
 test('a listener that throws is reported, and the others are told', async () => {
   const { socket, until } = await start();
   const onError = jest.fn();
