@@ -10,6 +10,7 @@ import {
 } from '../protocol/frames';
 import { attempt } from '../protocol/thenable';
 import { assertListener, type Api, type Listener } from './api';
+import { type IncomingFrame, incomingFrame } from './incoming-frame';
 import { report } from './report';
 
 export type RouterFrame = RequestFrame | CallbackFrame;
@@ -70,6 +71,14 @@ export class Router {
    * router.onevent = (event, args) => console.log(event, args);
    */
   onevent?(event: string, args: unknown[]): unknown;
+
+  /**
+   * Sees each well-formed frame that arrives, event or answer, before `onevent`. A throw stops it there.
+   *
+   * @example
+   * router.onframe = (frame) => console.log(frame.isResponse() ? frame.rid : frame.event);
+   */
+  onframe?(frame: IncomingFrame): unknown;
 
   /**
    * Takes a frame, or a batch of them, from the channel. It never throws.
@@ -170,11 +179,12 @@ export class Router {
 
   #receive(frame: unknown): unknown {
     // Some versions of nmsg-rpc put an empty `e` in their answers.
-    if (isRequestFrame(frame) && frame.e) return this.#route(frame.e, this.#argumentsOf(frame));
+    if (isRequestFrame(frame) && frame.e) return this.#route(frame.e, this.#read(frame));
     if (isCallbackFrame(frame)) {
+      const args = this.#read(frame);
       // Of a success and a failure callback, one is never called. `use` lets it go when room runs out.
       this.#callbacks.use(frame.r, frame.f);
-      return this.#callbacks.take(frame.r, frame.f)?.apply(this, this.#argumentsOf(frame));
+      return this.#callbacks.take(frame.r, frame.f)?.apply(this, args);
     }
     // Not logged by default, so that a peer cannot flood the console with noise.
     if (this.onerror) this.#fail(new ControllerError('INVALID_INPUT', 'Malformed frame'));
@@ -195,9 +205,15 @@ export class Router {
     if (handler) attempt(() => handler.apply(this, args), this.#fail);
   }
 
-  #argumentsOf(frame: RouterFrame): unknown[] {
+  /** The frame's arguments, once `onframe` has seen them. */
+  #read(frame: RouterFrame): unknown[] {
     const answered = frame.i;
-    return unpackArguments(frame, (position) => this.#remote(answered, position));
+    const args = unpackArguments(frame, (position) => this.#remote(answered, position));
+    if (!this.onframe) return args;
+    const incoming = incomingFrame(frame, args);
+    const result = this.onframe(incoming);
+    attempt(() => result, this.#fail);
+    return incoming.args;
   }
 
   /** Stands for the function that the peer sent at position `f` of its frame `r`. */
