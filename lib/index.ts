@@ -11,6 +11,7 @@ export { driver } from './server/driver';
 export { emittersOf } from './server/emitting/emitters-of';
 export type { DriverOptions, Limits } from './server/program/options';
 export type { ReceiptStore } from './server/receipts/store';
+export { rateLimit, type RateLimitOptions } from './server/rate-limit';
 export type { Handle, SetupController } from './server/setup-types';
 export type { CloseOptions } from './server/setup/shutdown';
 

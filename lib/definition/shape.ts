@@ -123,6 +123,9 @@ export type LifecycleName = (typeof LIFECYCLE_NAMES)[number];
 /** Handlers that get the answering callback even in a method object, and from the typed client. */
 export const alwaysTakesCallback = new WeakSet<AnyFunction>();
 
+/** Handlers that emit their streams' items themselves, so a plain client may call them as with `emit`. */
+export const emitsItsItems = new WeakSet<AnyFunction>();
+
 export function isLifecycleName(name: string): name is LifecycleName {
   return (LIFECYCLE_NAMES as readonly string[]).includes(name);
 }

@@ -8,17 +8,22 @@ import type { Report } from './support/reporting';
 
 // All that the front ends (decorators, testing, inspect) may use of the server.
 
+export { bindToCall } from './call/current-call';
+export { observeStream } from './call/stream/observed-source';
+export { closeSource, isBeingRead, isStream } from './call/stream/producer';
 export { parseInput } from './call/validation';
 export { aNamespace, aServer, driver } from './driver';
 export { everyoneIn, membersOf } from './emitting/audience';
 export { type DriverOptions, settingsFrom } from './program/options';
-export { type Params, patternOf, withSlash } from './program/patterns';
+export { fewNames, type Params, patternOf, withSlash } from './program/patterns';
+export { createLimiter, type RateLimitOptions } from './rate-limit';
 export type { Handle, SetupController } from './setup-types';
 export { namespacesOf } from './socket-io/server';
 export { settlesWithin } from './support/deadline';
 export { Refusal } from './support/failures';
 export { whenReady } from './support/hooks';
 export { type Report, reporterFor } from './support/reporting';
+export { watch } from './support/watched-promise';
 
 /** Goes through the registry where it can, which removes a dynamic namespace that nobody joins. */
 export function namespaceNamed(io: Server, name: string): Namespace {

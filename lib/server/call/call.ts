@@ -1,4 +1,4 @@
-import type { AnyFunction, Cursor } from '../../definition/shape';
+import { emitsItsItems, type AnyFunction, Cursor } from '../../definition/shape';
 import { type Failure, failureOf } from '../../protocol/errors';
 import { attempt } from '../../protocol/thenable';
 import type { Method, Route } from '../program/program';
@@ -315,7 +315,8 @@ export class Call implements OpenCall {
   #openStream(source: Source): void {
     const { caller } = this;
     const { items } = this.#reply;
-    const isWanted = items || this.#method?.emit?.event;
+    const method = this.#method;
+    const isWanted = items || method?.emit?.event || (method && emitsItsItems.has(method.handler));
     const refusal = isWanted
       ? (this.#abortReason ??
         (this.#isAnswered || !caller.socket.connected ? disconnected() : checkStreams(caller)))

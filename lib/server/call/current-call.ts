@@ -1,5 +1,5 @@
 import type { Socket } from 'socket.io';
-import type { Call, Cursor } from '../../definition/shape';
+import type { AnyFunction, Call, Cursor } from '../../definition/shape';
 
 /** What a view reads of a call. */
 interface Viewed {
@@ -59,6 +59,12 @@ export function applyInCall<T>(
   } finally {
     running.call = outer;
   }
+}
+
+/** `run`, for which `currentCall()` gives what it gives now, whenever it is called. */
+export function bindToCall<Run extends AnyFunction>(run: Run): Run {
+  const { call } = running;
+  return call ? (((...args) => applyInCall(call, run, undefined, args)) as Run) : run;
 }
 
 /**

@@ -12,6 +12,9 @@ export interface Pattern {
 /** Bounds the work that a client's choice of name can cause in the application's RegExp. */
 const MAX_NAME_LENGTH = 1000;
 
+/** RegExps that match one name in its spellings, so that a client cannot open names without end. */
+export const fewNames = new WeakSet<RegExp>();
+
 export function withSlash(name: string): string {
   return name.startsWith('/') ? name : `/${name}`;
 }

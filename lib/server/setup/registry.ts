@@ -7,7 +7,7 @@ import type { Directory } from '../emitting/scope';
 import { Controller, setupOf } from '../program/controller';
 import { quote } from '../support/failures';
 import type { Settings } from '../program/options';
-import { type Pattern, patternOf } from '../program/patterns';
+import { fewNames, type Pattern, patternOf } from '../program/patterns';
 import { hooksOf, type Part } from '../program/program';
 import { reporterFor } from '../support/reporting';
 import { admissionOf } from '../socket-io/namespace';
@@ -24,6 +24,7 @@ export class Registry implements Directory, Copy {
   readonly #adapterFailures = new AdapterFailures();
   #fixed = new Map<string, Controller>();
   #dynamic: Controller[] = [];
+  #hasWarned = false;
   #served = new WeakMap<Namespace, ServedNamespace>();
 
   static of(io: Server): Registry {
@@ -152,7 +153,12 @@ export class Registry implements Directory, Copy {
       this.#fixed.set(label, controller);
       return controller;
     }
-    if (!this.#dynamic.length && !removesEmptyNamespaces(this.io)) {
+    if (
+      !this.#hasWarned &&
+      !fewNames.has(namespace as RegExp) &&
+      !removesEmptyNamespaces(this.io)
+    ) {
+      this.#hasWarned = true;
       console.warn(
         '%s',
         `socket.io-driver: every name that a client tries under ${label} stays in memory. ` +
