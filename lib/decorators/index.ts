@@ -1,11 +1,20 @@
+export { SocketController } from './declare/controller';
 export {
   Middleware,
   type MiddlewareInterface,
-  SocketController,
+  Throttle,
   UseAfter,
   UseBefore,
+  UseInterceptor,
   UseOnError,
-} from './declare/classes';
+} from './declare/middleware';
+export {
+  type InterceptorInterface,
+  type SocketEventContext,
+  SocketEventType,
+} from './metadata/context';
+export type { SocketControllersOptions, TransformOptions } from './socket-controllers/options';
+export { SocketControllers } from './socket-controllers/socket-controllers';
 export { useContainer } from './instances/container';
 export { Emission } from './emitting/emission';
 export { EmitOnFail, EmitOnSuccess, SkipEmitOnEmptyResult } from './declare/emits';
@@ -23,6 +32,7 @@ export {
   MessageBody,
   NspParam,
   NspParams,
+  SocketData,
   SocketId,
   SocketQueryParam,
   SocketRequest,

@@ -8,6 +8,7 @@ const sections = read('../../docs/migrating.md').split(/^## From /m);
 describe.each([
   ['socket.io-ts-controllers', 'ts-controllers.spec.ts'],
   ['@admandev/socketio-decorator', 'socketio-decorator.spec.ts'],
+  ['@admandev/socketio-decorator 1.4', 'socketio-decorator-1.4.spec.ts'],
   ['@tsed/socketio', 'tsed.spec.ts'],
 ])('the table for %s', (library, spec) => {
   const section = sections.find((it) => it.startsWith(`${library}\n`))!;

@@ -1,31 +1,40 @@
 import type { Namespace, Server, Socket } from 'socket.io';
-import type { AnyFunction, DefinitionShape, MethodsShape } from '../../definition/shape';
+import type {
+  AnyFunction,
+  DefinitionShape,
+  MethodShape,
+  MethodsShape,
+} from '../../definition/shape';
 import { homeOf, type Report, reportOf } from '../../server/front-end';
 import { Action } from './action';
 import type { Compiler } from './compiler';
 import { checkUntriggered, emitterFor, bindEmitters } from './emitters';
-import { methodFor } from './event-method';
+import { joinDescriptions, methodFor } from './event-method';
 import { performHook, performListener } from './failures';
 import { Invocation } from '../metadata/invocation';
 import { listenToServer, observeSockets } from './observers';
-import { labelOf, type TriggerKind } from '../metadata/records';
+import { labelOf, type MemberMetadata, type TriggerKind } from '../metadata/records';
 import type { Provider } from '../instances/provider';
 import { registerUserProvider } from './users';
 
 /** The classes of one namespace, as one definition. */
-export class DefinitionBuilder {
-  readonly definition: DefinitionShape;
+export class DefinitionBuilder<C extends Compiler = Compiler> {
+  /** There once `build` has run. */
+  definition!: DefinitionShape;
   #actions: Action[] = [];
   #emitters: Record<string, AnyFunction> = {};
   #namespaces = new WeakSet<Namespace>();
   #servers = new WeakSet<Server>();
 
   constructor(
-    private readonly compiler: Compiler,
+    protected readonly compiler: C,
     private readonly providers: Provider[],
-  ) {
-    for (const provider of providers) this.#add(provider);
+  ) {}
+
+  build(): this {
+    for (const provider of this.providers) this.#add(provider);
     this.definition = {
+      ...joinDescriptions(this.providers.map(({ metadata }) => metadata)),
       methods: this.#methods(),
       emitters: this.#emitters,
       created: [
@@ -35,14 +44,10 @@ export class DefinitionBuilder {
             performHook(action, new Invocation(namespace, undefined, 'created', [namespace])),
         ),
       ],
-      connected: this.#of('connected').map(
-        (action) => (socket: Socket) =>
-          performHook(action, new Invocation(socket.nsp, socket, 'connected', [])),
-      ),
-      disconnected: this.#of('disconnected').map(
-        (action) => (socket: Socket, reason: string) => this.#runOnLeaving(action, socket, reason),
-      ),
+      connected: this.#of('connected').map((action) => this.connectedHook(action)),
+      disconnected: this.disconnectedHooks(this.#of('disconnected')),
     };
+    return this;
   }
 
   /** Does what needs a server. A pattern has no `created` until a client comes, so it can be early. */
@@ -65,8 +70,44 @@ export class DefinitionBuilder {
   };
 
   /** For failures that happen on a socket, where the pipeline is not there to report them. */
-  #report: Report = (error, name, event, socket) =>
+  protected report: Report = (error, name, event, socket) =>
     reportOf(socket!.nsp, this.#open)(error, name, event, socket);
+
+  protected checkUntriggered(label: string, member: MemberMetadata): void {
+    checkUntriggered(label, member);
+  }
+
+  protected methodFor(event: string, actions: Action[]): MethodShape {
+    return methodFor(event, actions, this.report);
+  }
+
+  protected connectedHook(action: Action): AnyFunction {
+    return (socket: Socket) =>
+      performHook(action, new Invocation(socket.nsp, socket, 'connected', []));
+  }
+
+  /** Each waits for the one before it. */
+  protected disconnectedHooks(actions: Action[]): AnyFunction[] {
+    return actions.map(
+      (action) => (socket: Socket, reason: string) => this.#leave(action, socket, reason),
+    );
+  }
+
+  /** A hook that starts all of `actions` at once. */
+  protected allOnLeaving(actions: Action[]): (socket: Socket, reason: string) => unknown {
+    return (socket, reason) => Promise.all(actions.map((it) => this.#leave(it, socket, reason)));
+  }
+
+  protected runOnLeaving(action: Action, invocation: Invocation): unknown {
+    return performListener(action, invocation, this.report);
+  }
+
+  #leave(action: Action, socket: Socket, reason: string): unknown {
+    return this.runOnLeaving(
+      action,
+      new Invocation(socket.nsp, socket, action.trigger.event, [reason]),
+    );
+  }
 
   #add(provider: Provider): void {
     const { compiler } = this;
@@ -79,7 +120,7 @@ export class DefinitionBuilder {
         this.#actions.push(new Action(compiler, provider, key, member, trigger));
       }
       if (member.triggers) continue;
-      checkUntriggered(labelOf(prototype, key), member);
+      this.checkUntriggered(labelOf(prototype, key), member);
       if (!member.emits || typeof key !== 'string') continue;
       this.#emitters[key] = emitterFor(compiler, provider, key, member);
     }
@@ -89,21 +130,15 @@ export class DefinitionBuilder {
     return this.#actions.filter(({ trigger }) => trigger.kind === kind);
   }
 
-  #runOnLeaving(action: Action, socket: Socket, reason: string): unknown {
-    const invocation = new Invocation(socket.nsp, socket, action.trigger.event, [reason]);
-    return performListener(action, invocation, this.#report);
-  }
-
   #methods(): MethodsShape {
     const methods: MethodsShape = {};
     const handlers = this.#of('message');
     for (const event of new Set(handlers.map(({ trigger }) => trigger.event))) {
       const actions = handlers.filter(({ trigger }) => trigger.event === event);
-      methods[event] = methodFor(event, actions, this.#report);
+      methods[event] = this.methodFor(event, actions);
     }
     const leaving = this.#of('disconnecting');
-    const leave = (socket: Socket, reason: string): unknown =>
-      Promise.all(leaving.map((action) => this.#runOnLeaving(action, socket, reason)));
+    const leave = this.allOnLeaving(leaving);
     if (!leaving.length) return methods;
     return {
       ...methods,

@@ -1,6 +1,7 @@
 import type { Namespace, Socket } from 'socket.io';
 import type { AnyFunction } from '../../definition/shape';
-import { whenReady } from '../../server/front-end';
+import { isStream, whenReady } from '../../server/front-end';
+import { cannotStream } from './errors';
 import type { Compiler } from './compiler';
 import { compileEmits } from '../emitting/emit-result';
 import { type Key, labelOf, type MemberMetadata } from '../metadata/records';
@@ -10,24 +11,26 @@ import type { Provider } from '../instances/provider';
 
 /** A method that nothing triggers can have no decorator that only a trigger gives a meaning to. */
 export function checkUntriggered(label: string, metadata: MemberMetadata): void {
-  const { parameters, failureEvents, before, after, onError } = metadata;
-  if (!parameters && !failureEvents && !before?.length && !after?.length && !onError) return;
+  const { parameters, failures, before, after, onError, interceptors, throttle } = metadata;
+  const lists = [before, after, interceptors];
+  if (!parameters && !failures && !onError && !throttle && !lists.some((it) => it?.length)) return;
   throw new TypeError(`${label} has decorators that would never run: add @OnMessage or the like`);
 }
 
 /** The definition's emitter for such a method: `as()` and the handle choose who `'sender'` is. */
 export function emitterFor(
-  { toPlain }: Compiler,
+  { conversions }: Compiler,
   provider: Provider,
   key: Key,
   metadata: MemberMetadata,
 ): AnyFunction {
   const label = labelOf(provider.prototype, key);
-  const emit = compileEmits(label, metadata, toPlain);
+  const emit = compileEmits(label, metadata, conversions);
   return function (this: Socket, ...args: unknown[]) {
     const namespace = this.nsp as Namespace | undefined;
     if (!namespace) throw new Error(`${label} needs a server, and emittersOf() has none`);
-    return whenReady(provider.on(namespace.server).call(key, args), (result) => {
+    return whenReady(provider.call({ namespace }, key, args), (result) => {
+      if (isStream(result)) throw cannotStream(label);
       emit(result, { sender: this, namespaces: [namespace] });
       return result;
     });
@@ -35,13 +38,18 @@ export function emitterFor(
 }
 
 /** Points an instance at a namespace that it is set up on, for the services that hold it. */
-export function bindEmitters(home: Namespace, { toPlain }: Compiler, provider: Provider): void {
+export function bindEmitters(home: Namespace, { conversions }: Compiler, provider: Provider): void {
   const served = provider.on(home.server);
+  if (!served) return;
   served.namespaces.add(home);
   for (const [key, metadata] of provider.metadata.members) {
     if (!metadata.emits) continue;
     const label = labelOf(provider.prototype, key);
     // One handler may call another for its result, and that is no mistake.
-    served.emitWhenCalled(key, compileEmits(label, metadata, toPlain, !!metadata.triggers));
+    const emit = compileEmits(label, metadata, conversions, !!metadata.triggers);
+    served.emitWhenCalled(key, (result, origin) => {
+      if (!isStream(result)) emit(result, origin);
+      else if (!metadata.triggers) throw cannotStream(label);
+    });
   }
 }

@@ -2,14 +2,16 @@ import type { Socket } from 'socket.io';
 import {
   alwaysTakesCallback,
   type AnyFunction,
+  emitsItsItems,
   type MethodShape,
   type Middleware,
 } from '../../definition/shape';
 import type { Schema } from '../../definition/standard-schema';
-import { isThenable } from '../../protocol/thenable';
-import { type Report, whenReady } from '../../server/front-end';
+import { attempt, isThenable } from '../../protocol/thenable';
+import { closeSource, isStream, type Report, whenReady } from '../../server/front-end';
 import type { Action } from './action';
-import { catching, failCall, reportFailure } from './failures';
+import { catching } from './errors';
+import { reportFailure } from './failures';
 import { Invocation } from '../metadata/invocation';
 
 /** The two halves of answering an event: all that may make it wait, and the rest. */
@@ -29,14 +31,14 @@ function alone(action: Action): Handling<Ready> {
       const invocation = new Invocation(socket.nsp, socket, event, sent);
       return catching(
         () => whenReady(action.prepare(invocation), (args) => ({ invocation, args })),
-        (error) => failCall(action, invocation, error),
+        (error) => action.failCall(invocation, error),
       );
     },
     run({ invocation, args }, ack) {
       invocation.ack = ack;
       return catching(
         () => action.run(invocation, args),
-        (error) => failCall(action, invocation, error),
+        (error) => action.failCall(invocation, error),
       );
     },
   };
@@ -88,8 +90,15 @@ function together(
       return whenAll(outcomes, (results) => {
         const [first, ...others] = results.filter((result) => result instanceof Failed);
         for (const { error } of others) reportFailure(report, call, error);
+        const answer = first ?? results.find((result) => result !== undefined);
+        for (const unread of results.filter((it) => it !== answer).filter(isStream)) {
+          attempt(
+            () => closeSource(unread),
+            (error) => reportFailure(report, call, error),
+          );
+        }
         if (first) throw first.error;
-        return results.find((result) => result !== undefined);
+        return answer;
       });
     },
   };
@@ -117,11 +126,6 @@ function shapeOf<P>({ prepare, run }: Handling<P>, name: string, actions: Action
     return prepared.then((ready) => run(ready as P, ack as AnyFunction | undefined));
   }
 
-  if (takesAck) {
-    alwaysTakesCallback.add(handler);
-    // With a parameter to spare, it counts as running until it has used the callback.
-    Object.defineProperty(handler, 'length', { value: Infinity });
-  }
   if (!mayWait) return { handler };
   const use: Middleware = (call, next) => {
     call.args = [prepare(call.socket, call.event, call.args)];
@@ -130,9 +134,54 @@ function shapeOf<P>({ prepare, run }: Handling<P>, name: string, actions: Action
   return { handler, use, input: WHEN_PREPARED };
 }
 
+/** The common case, with the least work for each call: one method, and nothing to wait for before it. */
+function directHandler(action: Action, name: string): AnyFunction {
+  const { takesAck } = action;
+  return function (this: Socket, ...args: unknown[]): unknown {
+    const event = name === '*' ? (args.shift() as string) : name;
+    const invocation = new Invocation(this.nsp, this, event, args);
+    if (takesAck) invocation.takeAck();
+    try {
+      const result = action.run(invocation, action.prepare(invocation) as unknown[]);
+      if (!isThenable(result)) return result;
+      return result.then(undefined, (error) => action.failCall(invocation, error));
+    } catch (error) {
+      return action.failCall(invocation, error);
+    }
+  };
+}
+
+/** Gives a handler the callback. If it is `awaited`, the call counts as running until that is used. */
+export function passCallback(handler: AnyFunction, isAwaited: boolean): void {
+  alwaysTakesCallback.add(handler);
+  if (isAwaited) Object.defineProperty(handler, 'length', { value: Infinity });
+}
+
+export function joinDescriptions(sources: { description?: string }[]): { description?: string } {
+  const description = [...new Set(sources.flatMap((it) => it.description ?? []))].join('\n\n');
+  return description ? { description } : {};
+}
+
+function baseShapeOf(event: string, actions: Action[], report: Report): MethodShape {
+  const [action] = actions as [Action];
+  if (actions.length > 1) {
+    if (!actions.some(({ trigger }) => trigger.cursor)) {
+      return shapeOf(together(actions, report), event, actions);
+    }
+    const labels = actions.map(({ label }) => label).join(' and ');
+    throw new TypeError(`${labels} handle one event, so none of them can have a cursor`);
+  }
+  const { once, cursor } = action.trigger;
+  const shape = action.mayWait
+    ? shapeOf(alone(action), event, actions)
+    : { handler: directHandler(action, event) };
+  return { ...shape, once, ...(cursor && { cursor }) };
+}
+
 /** The definition's method for an event. */
 export function methodFor(event: string, actions: Action[], report: Report): MethodShape {
-  if (actions.length > 1) return shapeOf(together(actions, report), event, actions);
-  const [action] = actions as [Action];
-  return { ...shapeOf(alone(action), event, actions), once: action.trigger.once };
+  const shape = baseShapeOf(event, actions, report);
+  if (actions.some(({ takesAck }) => takesAck)) passCallback(shape.handler, true);
+  if (actions.some(({ emits }) => emits)) emitsItsItems.add(shape.handler);
+  return { ...shape, ...joinDescriptions(actions.map(({ trigger }) => trigger)) };
 }

@@ -1,33 +1,10 @@
-import { failureOf } from '../../protocol/errors';
-import { attempt, isThenable } from '../../protocol/thenable';
+import { attempt } from '../../protocol/thenable';
 import { Refusal, type Report, whenReady } from '../../server/front-end';
 import type { Action } from './action';
+import { catching } from './errors';
 import type { Invocation } from '../metadata/invocation';
 
 // Where an action's error goes once `@EmitOnFail` and the error middleware have had it.
-
-/** `work().catch(recover)`, without a promise unless `work` makes one. */
-export function catching<T>(work: () => T, recover: (error: unknown) => unknown): T {
-  try {
-    const result = work();
-    return (isThenable(result) ? Promise.resolve(result).catch(recover) : result) as T;
-  } catch (error) {
-    return recover(error) as T;
-  }
-}
-
-/** The same answer for the client, in a form that the pipeline does not report a second time. */
-export function handled(cause: unknown): Refusal {
-  const { code, message, details } = failureOf(cause);
-  return Object.assign(new Refusal(code, message, details), { cause });
-}
-
-/** Fails a call: throws, or rejects. */
-export function failCall(action: Action, invocation: Invocation, error: unknown): unknown {
-  return whenReady(action.fail(invocation, error), (isHandled) => {
-    throw isHandled ? handled(error) : error;
-  });
-}
 
 /** Runs a hook whose failure must reach the pipeline, which then keeps sockets out. */
 export function performHook(action: Action, invocation: Invocation): unknown {

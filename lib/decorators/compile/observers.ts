@@ -1,8 +1,10 @@
 import type { Namespace, Socket } from 'socket.io';
 import { BATCH_EVENT } from '../../protocol/frames';
 import { type Report, whenReady } from '../../server/front-end';
-import { type Action, isConnectionEvent } from './action';
-import { catching, failListener, performListener } from './failures';
+import type { Action } from './action';
+import { isConnectionEvent } from './triggers';
+import { catching } from './errors';
+import { failListener, performListener } from './failures';
 import { Invocation } from '../metadata/invocation';
 
 // What a definition has no key for. Socket.IO calls these itself, so none of them may throw.

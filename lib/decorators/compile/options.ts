@@ -8,7 +8,8 @@ import {
 } from '../../definition/expectations';
 import type { OneOrMany } from '../../definition/shape';
 import { isRecord } from '../../protocol/frames';
-import { aContainer, type Container } from '../instances/container';
+import { aContainer } from '../instances/container';
+import type { Container } from '../metadata/invocation';
 import type { MiddlewareClass } from '../metadata/records';
 
 /**

@@ -14,6 +14,12 @@ import type { ClassOptions } from './options';
 
 type Read = (invocation: Invocation) => unknown;
 
+/** How one argument is got. `waits` tells that this may take a promise. */
+export interface Reader {
+  read: Read;
+  waits?: boolean;
+}
+
 /** How a method's arguments are got. */
 export interface Parameters {
   read(invocation: Invocation): unknown[] | Promise<unknown[]>;
@@ -27,40 +33,57 @@ export interface Availability {
   incoming?: Trigger;
 }
 
+/** One decorated parameter, and where it stands. */
+export interface Site extends Availability {
+  parameter: Parameter;
+  /** The prototype that declared it, with all its method's parameters. */
+  declared: NonNullable<MemberMetadata['parameters']>;
+  key: Key;
+  position: number;
+  /** How an error names it. */
+  where: string;
+}
+
 const NO_CONVERSION = 'set useConstructorUtils: false';
 
-/** Reads a body as its declared type. `waits` tells that it is validated, which takes a promise. */
-function bodyReader(
-  { owner, list }: NonNullable<MemberMetadata['parameters']>,
-  key: Key,
-  position: number,
-  trigger: Trigger,
-  { validate, useConstructorUtils = true }: ClassOptions,
-): { read: Read; waits?: boolean } {
-  const { body, read } = list[position]!;
-  const where = `${labelOf(owner, key)}: parameter ${position + 1}`;
-  const validates = validate && trigger.validate;
-  if (!validates && !useConstructorUtils) return { read };
-  const type =
-    body!.type ?? declaredType(where, owner, key, position, validates ? OPT_OUT : NO_CONVERSION);
+function warn(text: string): void {
+  console.warn('%s', `socket.io-driver: ${text}`);
+}
+
+/** Reads a body as its declared type. */
+function bodyReader(site: Site, { validate, useConstructorUtils = true }: ClassOptions): Reader {
+  const { parameter, declared, key, position, where, incoming } = site;
+  const { read } = parameter;
+  const { index, type: named, transform, transformOptions } = parameter.body!;
+  const validates = validate && incoming?.validate;
+  const converts = transform ?? (!!transformOptions || (!!incoming && useConstructorUtils));
+  if (validates && transform === false) {
+    throw new TypeError(`${where} has transform: false, but validation converts it: ${OPT_OUT}.`);
+  }
+  if (named && !incoming && transform === undefined && !converts && !isBuiltIn(itemTypeOf(named))) {
+    warn(`${where} names a type, but outside a handler it is converted only with transform: true.`);
+  }
+  if (!validates && !converts) return { read };
+  const otherFix = validates ? OPT_OUT : NO_CONVERSION;
+  const type = named ?? declaredType(where, declared.owner, key, position, otherFix);
 
   if (validates) {
     // As with a plain method's `input`, a path starts with the index where there may be several.
-    const path = list.some((it) => it?.body?.index) ? [body!.index] : [];
-    const schema = schemaFor(where, type, validate === true ? {} : validate, path);
+    const path = declared.list.some((it) => it?.body?.index) ? [index] : [];
+    const options = { validator: validate === true ? {} : validate, transformer: transformOptions };
+    const schema = schemaFor(where, type, options, path);
     const parse: Read = (it) => whenReady(parseInput(schema, [read(it)]), ([value]) => value);
     return { read: parse, waits: true };
   }
   const item = itemTypeOf(type);
-  if (isBuiltIn(item)) return { read };
-  if (validate === undefined && trigger.validate && hasRules(item)) {
-    console.warn(
-      '%s',
-      `socket.io-driver: ${where} is a ${item.name}, whose class-validator rules are not ` +
-        'checked. Set the option validate to true, or to false if that is intended.',
+  if (isBuiltIn(item) && !transformOptions) return { read };
+  if (validate === undefined && incoming?.validate && hasRules(item)) {
+    warn(
+      `${where} is a ${item.name}, whose class-validator rules are not checked. ` +
+        'Set the option validate to true, or to false if that is intended.',
     );
   }
-  const convert = compileConversion(where, item, NO_CONVERSION);
+  const convert = compileConversion(where, item, NO_CONVERSION, transformOptions);
   return { read: (it) => convert(read(it)) };
 }
 
@@ -73,22 +96,38 @@ function userReader(label: string, { currentUser }: ClassOptions): Read {
   };
 }
 
+export function standardReader(site: Site, options: ClassOptions): Reader {
+  const { needs, decorator, body, read } = site.parameter;
+  const label = labelOf(site.declared.owner, site.key);
+  if (needs && !site.offers.includes(needs)) {
+    throw new TypeError(`${label}: @${decorator} needs the ${needs}, and none is there`);
+  }
+  if (needs === 'user') return { read: userReader(label, options), waits: true };
+  return body ? bodyReader(site, options) : { read };
+}
+
+function readAtOnce(reads: Read[]): Parameters['read'] {
+  const [first, second] = reads as [Read, Read];
+  // Most methods have one or two, and a literal is cheaper than an array that grows.
+  if (reads.length === 1) return (it) => [first(it)];
+  if (reads.length === 2) return (it) => [first(it), second(it)];
+  return (it) => reads.map((read) => read(it));
+}
+
 export function compileParameters(
-  { parameters }: MemberMetadata,
+  { parameters: declared }: MemberMetadata,
   key: Key,
-  { offers, incoming }: Availability,
-  options: ClassOptions,
+  available: Availability,
+  readerFor: (site: Site) => Reader,
 ): Parameters {
-  const readers = Array.from(parameters?.list ?? [], (parameter, position) => {
+  const readers = Array.from(declared?.list ?? [], (parameter, position): Reader => {
     if (!parameter) return { read: () => undefined };
-    const { needs, decorator, body } = parameter;
-    const label = labelOf(parameters!.owner, key);
-    if (needs && !offers.includes(needs)) {
-      throw new TypeError(`${label}: @${decorator} needs the ${needs}, and none is there`);
-    }
-    if (needs === 'user') return { read: userReader(label, options), waits: true };
-    return body && incoming ? bodyReader(parameters!, key, position, incoming, options) : parameter;
-  }) as { read: Read; waits?: boolean }[];
+    const where = `${labelOf(declared!.owner, key)}: parameter ${position + 1}`;
+    return readerFor({ ...available, parameter, declared: declared!, key, position, where });
+  });
+  if (!readers.some(({ waits }) => waits)) {
+    return { read: readAtOnce(readers.map(({ read }) => read)), mayWait: false };
+  }
 
   const readFrom = (invocation: Invocation, values: unknown[]): unknown[] | Promise<unknown[]> => {
     while (values.length < readers.length) {
@@ -101,5 +140,5 @@ export function compileParameters(
     }
     return values;
   };
-  return { read: (it) => readFrom(it, []), mayWait: readers.some(({ waits }) => waits) };
+  return { read: (it) => readFrom(it, []), mayWait: true };
 }

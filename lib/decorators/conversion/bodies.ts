@@ -2,7 +2,7 @@ import { ControllerError } from '../../protocol/errors';
 import { isRecord } from '../../protocol/frames';
 import { isBinary } from '../../protocol/snapshot';
 import type { BodyType, Class, Key } from '../metadata/records';
-import { loadTransformer } from './peers';
+import { requireTransformer } from './peers';
 
 // The type of a `@MessageBody` parameter, and the conversion of an argument to it.
 
@@ -46,19 +46,14 @@ export function compileConversion(
   where: string,
   type: Class<unknown>,
   otherFix: string,
+  options?: object,
 ): (value: unknown) => unknown {
-  const transformer = loadTransformer();
-  if (!transformer) {
-    throw new Error(
-      `${where} is a ${type.name}, and making one needs class-transformer. ` +
-        `Install it, or ${otherFix}.`,
-    );
-  }
+  const transformer = requireTransformer(`${where} is a ${type.name}, and making one`, otherFix);
   const convert = (value: unknown): unknown => {
     // A middleware may have made the instance already.
     if (!isPlainData(value) || value instanceof type) return value;
     try {
-      return transformer.plainToInstance(type, value);
+      return transformer.plainToInstance(type, value, options);
     } catch (cause) {
       if (cause instanceof ControllerError) throw cause;
       const details = [{ path: [], message: 'The value could not be converted' }];

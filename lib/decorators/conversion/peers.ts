@@ -4,8 +4,8 @@ import type { Class } from '../metadata/records';
 // The optional peers. Only the parts in use are typed here, so that our types need none of them.
 
 export interface Transformer {
-  plainToInstance(type: Class<unknown>, plain: unknown): unknown;
-  instanceToPlain(instance: unknown): unknown;
+  plainToInstance(type: Class<unknown>, plain: unknown, options?: object): unknown;
+  instanceToPlain(instance: unknown, options?: object): unknown;
 }
 
 export interface TransformerRules {
@@ -40,6 +40,13 @@ function ifInstalled<T>(name: string, load: () => T): T | undefined {
 
 export function loadTransformer(): Transformer | undefined {
   return ifInstalled('class-transformer', () => require('class-transformer') as Transformer);
+}
+
+/** Throws if it is not installed. `reason` says what needs it, and `otherFix` how to do without. */
+export function requireTransformer(reason: string, otherFix: string): Transformer {
+  const transformer = loadTransformer();
+  if (transformer) return transformer;
+  throw new Error(`${reason} needs class-transformer. Install it, or ${otherFix}.`);
 }
 
 /** Its main entry has no way to ask whether a class has `@Exclude` or `@Expose` rules. */

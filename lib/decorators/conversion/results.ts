@@ -1,8 +1,18 @@
 import { EventEmitter } from 'node:events';
+import { isNativeError } from 'node:util/types';
+import { INTERNAL } from '../../protocol/errors';
 import { isBinary } from '../../protocol/snapshot';
-import { loadTransformer, loadTransformerRules } from './peers';
+import type { ConversionOptions } from '../metadata/records';
+import { loadTransformer, loadTransformerRules, requireTransformer } from './peers';
 
-type Convert = (value: unknown) => unknown;
+export type Convert = (value: unknown) => unknown;
+
+/** How what a method returns or throws becomes data, given the options of the decorator that sends it. */
+export interface Conversions {
+  ofResult(options: ConversionOptions): Convert;
+  ofAnswer(options: ConversionOptions): Convert;
+  ofFailure(options: ConversionOptions): Convert;
+}
 
 export function unchanged(value: unknown): unknown {
   return value;
@@ -13,7 +23,7 @@ export function unchanged(value: unknown): unknown {
  * Only instances with such rules are handed to it: it calls each function that it finds in an
  * object, and a method may return a timer or a socket by accident.
  */
-export function compileExclusion(): Convert {
+function compileExclusion(): Convert {
   const transformer = loadTransformer();
   if (!transformer) return unchanged;
   const rules = loadTransformerRules();
@@ -55,4 +65,33 @@ export function compileExclusion(): Convert {
     return result;
   };
   return (value) => convert(value);
+}
+
+export function isError(value: unknown): boolean {
+  return value instanceof Error || isNativeError(value);
+}
+
+/** An error's message. One that quotes a stack, as a wrapped error's may, is cut off before it. */
+export function messageOf(error: unknown): string {
+  const message = typeof error === 'string' ? error : (error as Error | null)?.message;
+  if (typeof message !== 'string') return INTERNAL.message;
+  return message.split(/\n(?:[ \t]+at |Require stack:)/, 1)[0]!;
+}
+
+/** `isOn` is the server's setting, which a decorator's options override. */
+export function standardConversions(isOn: boolean): Conversions {
+  let exclusion: Convert | undefined;
+  const ofResult = ({ transform, transformOptions }: ConversionOptions): Convert => {
+    if (!(transform ?? (isOn || transformOptions))) return unchanged;
+    if (!transformOptions) return (exclusion ??= compileExclusion());
+    const transformer = requireTransformer('The option transformOptions', 'leave the option out');
+    return (value) => transformer.instanceToPlain(value, transformOptions);
+  };
+  const ofFailure = (options: ConversionOptions): Convert => {
+    // A thrown object may hold anything, so it is sent only where the decorator says how.
+    if (options.transform === undefined && !options.transformOptions) return messageOf;
+    const convert = ofResult(options);
+    return (error) => (isError(error) ? messageOf(error) : convert(error));
+  };
+  return { ofResult, ofAnswer: ofResult, ofFailure };
 }

@@ -6,6 +6,12 @@ import { loadValidator, type Violation } from './peers';
 type Path = (string | number)[];
 type Validate = (value: unknown, path: Path) => SchemaResult | Promise<SchemaResult>;
 
+/** Each library's own. */
+interface Options {
+  validator: object;
+  transformer: object | undefined;
+}
+
 export const OPT_OUT = 'exempt the method with { validate: false }';
 
 const SIMPLE_TYPES = new Map<unknown, [expected: string, test: (value: unknown) => boolean]>([
@@ -32,7 +38,7 @@ export function hasRules(type: Class<unknown>): boolean {
   return !!storage?.getTargetValidationMetadatas(type, '', true, false).length;
 }
 
-function forClass(where: string, type: Class<unknown>, options: object): Validate {
+function forClass(where: string, type: Class<unknown>, options: Options): Validate {
   const validator = loadValidator();
   if (!validator) {
     throw new Error(`${where} cannot be validated: install class-validator, or ${OPT_OUT}.`);
@@ -43,17 +49,17 @@ function forClass(where: string, type: Class<unknown>, options: object): Validat
         `Add some, or ${OPT_OUT}.`,
     );
   }
-  const convert = compileConversion(where, type, OPT_OUT);
+  const convert = compileConversion(where, type, OPT_OUT, options.transformer);
   return async (plain, path) => {
     // class-validator finds no fault in a string or an array, since neither has any rules.
     if (!isPlainData(plain)) return expected('an object', path);
     const value = convert(plain);
-    const violations = await validator.validate(value, options);
+    const violations = await validator.validate(value, options.validator);
     return violations.length ? { issues: issuesOf(violations, path) } : { value };
   };
 }
 
-function forOne(where: string, type: Class<unknown>, options: object): Validate {
+function forOne(where: string, type: Class<unknown>, options: Options): Validate {
   if (!isBuiltIn(type)) return forClass(where, type, options);
   const simple = SIMPLE_TYPES.get(type);
   if (simple) return (value, path) => (simple[1](value) ? { value } : expected(simple[0], path));
@@ -79,7 +85,7 @@ function forArray(validateItem: Validate): Validate {
 }
 
 /** The schema of one argument. Throws if there is nothing to check it against. */
-export function schemaFor(where: string, type: BodyType, options: object, path: Path): Schema {
+export function schemaFor(where: string, type: BodyType, options: Options, path: Path): Schema {
   const one = forOne(where, itemTypeOf(type), options);
   const validate = typeof type === 'function' ? one : forArray(one);
   return {

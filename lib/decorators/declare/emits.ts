@@ -1,7 +1,8 @@
 import { anEventName } from '../../definition/checks';
-import { fields, verify } from '../../definition/expectations';
-import type { EmitOptions } from '../../definition/shape';
+import { aFunction, fields, verify } from '../../definition/expectations';
 import { anything, checkTarget } from '../emitting/emission';
+import type { Class, ConversionOptions, Target } from '../metadata/records';
+import { checkArity, conversionChecks, conversionFrom } from './arguments';
 import { onMethod } from './placement';
 
 /**
@@ -15,27 +16,41 @@ import { onMethod } from './placement';
  */
 export function EmitOnSuccess(
   event?: string,
-  options: Pick<EmitOptions, 'to'> = {},
+  options: { to?: Target } & ConversionOptions = {},
 ): MethodDecorator {
+  checkArity('EmitOnSuccess', arguments.length, 2);
   if (event !== undefined) verify('@EmitOnSuccess()', anEventName, event, 'event');
-  verify('@EmitOnSuccess()', fields({ to: anything }), options, 'options');
+  verify('@EmitOnSuccess()', fields({ to: anything, ...conversionChecks }), options, 'options');
   checkTarget('@EmitOnSuccess()', options);
-  const rule = { event, to: options.to };
+  const rule = { event, to: options.to, ...conversionFrom(options) };
   return onMethod('EmitOnSuccess', (metadata) => (metadata.emits ??= []).unshift(rule));
 }
 
 /**
  * Sends the message of any error to the client, which otherwise learns only that of a
- * `ControllerError`. It never sends a stack.
+ * `ControllerError`. It never sends a stack. With `errorType`, only errors of that class are sent.
+ * The first decorator whose `errorType` fits is used, or else those that have none.
  *
  * @example
  * \@OnMessage('book')
- * \@EmitOnFail('bookingFailed')
- * book() { throw new Error('Sold out'); }
+ * \@EmitOnFail('soldOut', { errorType: SoldOut })
+ * book() { throw new SoldOut('No seats are left'); }
  */
-export function EmitOnFail(event: string): MethodDecorator {
+export function EmitOnFail(
+  event: string,
+  options?: { errorType?: unknown } & ConversionOptions,
+): MethodDecorator {
+  checkArity('EmitOnFail', arguments.length, 2);
   verify('@EmitOnFail()', anEventName, event, 'event');
-  return onMethod('EmitOnFail', (metadata) => (metadata.failureEvents ??= []).unshift(event));
+  const given = options ?? {};
+  verify('@EmitOnFail()', fields({ errorType: aFunction, ...conversionChecks }), given, 'options');
+  // A circular import gives undefined, which must not send the text of every error.
+  if (Object.keys(given).join() === 'errorType') {
+    verify('@EmitOnFail()', aFunction, given.errorType, 'options.errorType');
+  }
+  const errorType = (given.errorType ?? undefined) as Class<unknown> | undefined;
+  const rule = { event, errorType, ...conversionFrom(given) };
+  return onMethod('EmitOnFail', (metadata) => (metadata.failures ??= []).unshift(rule));
 }
 
 /**
@@ -48,5 +63,6 @@ export function EmitOnFail(event: string): MethodDecorator {
  * peek() { return this.queue[0]; }
  */
 export function SkipEmitOnEmptyResult(): MethodDecorator {
+  checkArity('SkipEmitOnEmptyResult', arguments.length, 0);
   return onMethod('SkipEmitOnEmptyResult', (metadata) => (metadata.skipEmpty = true));
 }

@@ -1,6 +1,7 @@
 import { aString, verify } from '../../definition/expectations';
 import { namespaceNamed, patternOf, withSlash } from '../../server/front-end';
 import { type Class, type Key, ownMemberMetadata, ownMetadata } from '../metadata/records';
+import { checkArity } from './arguments';
 import { onParameter, placeOf } from './placement';
 
 type Injection = ParameterDecorator & PropertyDecorator;
@@ -14,6 +15,7 @@ type Injection = ParameterDecorator & PropertyDecorator;
  * }
  */
 export function SocketIO(): Injection {
+  checkArity('SocketIO', arguments.length, 0);
   const parameter = onParameter({ decorator: 'SocketIO', read: (it) => it.namespace.server });
   return (...args: unknown[]) => {
     const [target, key, index] = args as [Class, Key, number];
@@ -34,6 +36,7 @@ export function SocketIO(): Injection {
  * }
  */
 export function Nsp(name?: string): Injection {
+  checkArity('Nsp', arguments.length, 1);
   if (name !== undefined) verify('@Nsp()', aString, name, 'name');
   const other = name === undefined ? undefined : withSlash(name);
   if (other && patternOf(other)) {

@@ -1,8 +1,10 @@
 import type { Socket } from 'socket.io';
-import { aString, expecting, verify } from '../../definition/expectations';
+import { aString, expecting, fields, verify } from '../../definition/expectations';
 import type { Unchecked } from '../../definition/shape';
+import { isRecord } from '../../protocol/frames';
 import { paramsOf } from '../../server/front-end';
-import type { BodyType } from '../metadata/records';
+import type { BodyType, ConversionOptions } from '../metadata/records';
+import { checkArity, conversionChecks, conversionFrom } from './arguments';
 import { onParameter } from './placement';
 
 const anIndex = expecting(
@@ -16,24 +18,43 @@ const aBodyType = expecting('a class, or an array of one class', (value) =>
     : typeof value === 'function',
 );
 
+const bodyOptions = fields({ index: anIndex, ...conversionChecks });
+
 const sessions = new WeakMap<Socket, SocketSession>();
 
-function fromSocket(decorator: string, read: (socket: Socket) => unknown): ParameterDecorator {
-  return onParameter({ decorator, needs: 'socket', read: ({ socket }) => socket && read(socket) });
+function fromSocket(
+  decorator: string,
+  read: (socket: Socket) => unknown,
+  name?: string,
+): ParameterDecorator {
+  return onParameter({
+    decorator,
+    name,
+    needs: 'socket',
+    read: ({ socket }) => socket && read(socket),
+  });
 }
 
 /**
  * One argument of the event, the first by default. `type` stands in for the declared type where the
- * compiler records none, and `[Item]` is an array of them.
+ * compiler records none, and `[Item]` is an array of them. In place of the index it takes
+ * `{ index, transform, transformOptions }`.
  *
  * @example
  * move(@MessageBody() piece: string, @MessageBody(1, Square) to: Square) {}
  */
-export function MessageBody(index = 0, ...given: [type?: BodyType]): ParameterDecorator {
-  verify('@MessageBody()', anIndex, index, 'index');
+export function MessageBody(
+  which: number | ({ index?: number } & ConversionOptions) = 0,
+  ...given: [type?: BodyType]
+): ParameterDecorator {
+  checkArity('MessageBody', arguments.length, 2);
+  if (isRecord(which)) verify('@MessageBody()', bodyOptions, which, 'options');
+  else verify('@MessageBody()', anIndex, which, 'index');
   // A circular import gives undefined, which must not pass for a type that was left out.
   if (given.length) verify('@MessageBody()', aBodyType, given[0], 'type');
-  const body = { index, type: given[0] };
+  const options = typeof which === 'number' ? { index: which } : which;
+  const index = options.index ?? 0;
+  const body = { index, type: given[0], ...conversionFrom(options) };
   return onParameter({ decorator: 'MessageBody', body, read: ({ args }) => args[index] });
 }
 
@@ -44,6 +65,7 @@ export function MessageBody(index = 0, ...given: [type?: BodyType]): ParameterDe
  * sum(@MessageArgs() numbers: unknown[]) {}
  */
 export function MessageArgs(): ParameterDecorator {
+  checkArity('MessageArgs', arguments.length, 0);
   return onParameter({ decorator: 'MessageArgs', read: ({ args }) => args });
 }
 
@@ -54,13 +76,12 @@ export function MessageArgs(): ParameterDecorator {
  * load(@MessageAck() ack: (error: null, text: string) => void) { ack(null, 'done'); }
  */
 export function MessageAck(): ParameterDecorator {
+  checkArity('MessageAck', arguments.length, 0);
   return onParameter({
     decorator: 'MessageAck',
     needs: 'ack',
-    read:
-      (invocation) =>
-      (...values: unknown[]): void =>
-        void invocation.ack?.(...values),
+    // Where parameters may wait, they are read before the callback is there.
+    read: (it) => it.ack ?? ((...values: unknown[]): void => void it.ack?.(...values)),
   });
 }
 
@@ -71,6 +92,7 @@ export function MessageAck(): ParameterDecorator {
  * vote(@EventName() event: string) {}
  */
 export function EventName(): ParameterDecorator {
+  checkArity('EventName', arguments.length, 0);
   return onParameter({ decorator: 'EventName', read: ({ event }) => event });
 }
 
@@ -81,6 +103,7 @@ export function EventName(): ParameterDecorator {
  * use(@CaughtError() error: unknown) {}
  */
 export function CaughtError(): ParameterDecorator {
+  checkArity('CaughtError', arguments.length, 0);
   return onParameter({ decorator: 'CaughtError', needs: 'error', read: ({ error }) => error });
 }
 
@@ -91,6 +114,7 @@ export function CaughtError(): ParameterDecorator {
  * post(@CurrentUser() author: User) {}
  */
 export function CurrentUser(): ParameterDecorator {
+  checkArity('CurrentUser', arguments.length, 0);
   return onParameter({ decorator: 'CurrentUser', needs: 'user', read: ({ user }) => user?.value });
 }
 
@@ -101,6 +125,7 @@ export function CurrentUser(): ParameterDecorator {
  * join(@ConnectedSocket() socket: ControllerSocket) { socket.as('/news').flash('Joined'); }
  */
 export function ConnectedSocket(): ParameterDecorator {
+  checkArity('ConnectedSocket', arguments.length, 0);
   return fromSocket('ConnectedSocket', (socket) => socket);
 }
 
@@ -111,6 +136,7 @@ export function ConnectedSocket(): ParameterDecorator {
  * whoAmI(@SocketId() id: string) {}
  */
 export function SocketId(): ParameterDecorator {
+  checkArity('SocketId', arguments.length, 0);
   return fromSocket('SocketId', (socket) => socket.id);
 }
 
@@ -121,6 +147,7 @@ export function SocketId(): ParameterDecorator {
  * greet(@SocketRequest() request: IncomingMessage) {}
  */
 export function SocketRequest(): ParameterDecorator {
+  checkArity('SocketRequest', arguments.length, 0);
   return fromSocket('SocketRequest', (socket) => socket.request);
 }
 
@@ -131,18 +158,21 @@ export function SocketRequest(): ParameterDecorator {
  * list(@SocketRooms() rooms: Set<string>) {}
  */
 export function SocketRooms(): ParameterDecorator {
+  checkArity('SocketRooms', arguments.length, 0);
   return fromSocket('SocketRooms', (socket) => socket.rooms);
 }
 
 /**
- * One parameter of the connection's query string.
+ * One parameter of the connection's query string, or without a name all of them.
  *
  * @example
  * greet(@SocketQueryParam('locale') locale?: string) {}
  */
-export function SocketQueryParam(name: string): ParameterDecorator {
+export function SocketQueryParam(name?: string): ParameterDecorator {
+  checkArity('SocketQueryParam', arguments.length, 1);
+  if (!arguments.length) return fromSocket('SocketQueryParam', (socket) => socket.handshake.query);
   verify('@SocketQueryParam()', aString, name, 'name');
-  return fromSocket('SocketQueryParam', (socket) => socket.handshake.query[name]);
+  return fromSocket('SocketQueryParam', (socket) => socket.handshake.query[name!], name);
 }
 
 /**
@@ -152,6 +182,7 @@ export function SocketQueryParam(name: string): ParameterDecorator {
  * enter(@NspParams() params: { id: string }) {}
  */
 export function NspParams(): ParameterDecorator {
+  checkArity('NspParams', arguments.length, 0);
   return fromSocket('NspParams', paramsOf);
 }
 
@@ -162,8 +193,22 @@ export function NspParams(): ParameterDecorator {
  * enter(@NspParam('id') id: string) {}
  */
 export function NspParam(name: string): ParameterDecorator {
+  checkArity('NspParam', arguments.length, 1);
   verify('@NspParam()', aString, name, 'name');
-  return fromSocket('NspParam', (socket) => paramsOf(socket)[name]);
+  return fromSocket('NspParam', (socket) => paramsOf(socket)[name], name);
+}
+
+/**
+ * `socket.data`, or one value in it.
+ *
+ * @example
+ * post(@SocketData('user') author: User) {}
+ */
+export function SocketData(key?: string): ParameterDecorator {
+  checkArity('SocketData', arguments.length, 1);
+  if (!arguments.length) return fromSocket('SocketData', (socket) => socket.data);
+  verify('@SocketData()', aString, key, 'key');
+  return fromSocket('SocketData', (socket) => (socket.data as Record<string, unknown>)[key!]);
 }
 
 export type SocketSession = Map<unknown, Unchecked>;
@@ -175,6 +220,7 @@ export type SocketSession = Map<unknown, Unchecked>;
  * pick(@SocketSession() session: SocketSession) { session.set('seat', 4); }
  */
 export function SocketSession(): ParameterDecorator {
+  checkArity('SocketSession', arguments.length, 0);
   return fromSocket('SocketSession', (socket) => {
     if (!sessions.has(socket)) sessions.set(socket, new Map());
     return sessions.get(socket);

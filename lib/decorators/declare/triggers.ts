@@ -1,11 +1,20 @@
 import { RESERVED_EVENTS } from '../../definition/checks';
-import { aBoolean, aString, fields, verify } from '../../definition/expectations';
+import { aBoolean, aFunction, aString, fields, verify } from '../../definition/expectations';
+import { isLifecycleName } from '../../definition/shape';
 import type { Trigger } from '../metadata/records';
+import { checkArity } from './arguments';
 import { onMethod } from './placement';
 
 function on(name: string, trigger: Trigger): MethodDecorator {
   return onMethod(name, (metadata) => (metadata.triggers ??= []).unshift(trigger));
 }
+
+const messageOptions = fields({
+  once: aBoolean,
+  validate: aBoolean,
+  cursor: aFunction,
+  description: aString,
+});
 
 function refuseName(event: string, problem: string): never {
   throw new TypeError(`@OnMessage(${JSON.stringify(event)}): ${problem}`);
@@ -13,7 +22,8 @@ function refuseName(event: string, problem: string): never {
 
 /**
  * Answers an event. A method may carry several. `once` allows each socket one call, and
- * `validate: false` exempts the method from the server's `validate` option.
+ * `validate: false` exempts the method from the server's `validate` option. `cursor` makes a stream
+ * resumable, and `description` is for generated documentation, as in a method object.
  *
  * @example
  * \@OnMessage('rename')
@@ -21,17 +31,19 @@ function refuseName(event: string, problem: string): never {
  */
 export function OnMessage(
   event: string,
-  options: { once?: boolean; validate?: false } = {},
+  options: Pick<Trigger, 'once' | 'cursor' | 'description'> & { validate?: false } = {},
 ): MethodDecorator {
+  checkArity('OnMessage', arguments.length, 2);
   verify('@OnMessage()', aString, event, 'event');
-  verify('@OnMessage()', fields({ once: aBoolean, validate: aBoolean }), options, 'options');
+  verify('@OnMessage()', messageOptions, options, 'options');
   if (options.validate) refuseName(event, 'switch validation on in the options of the server');
+  if (isLifecycleName(event) && options.cursor) refuseName(event, 'it cannot stream');
   if (event === 'disconnect') return OnDisconnect();
   if (event === 'disconnecting') return OnDisconnecting();
   if (RESERVED_EVENTS.has(event)) refuseName(event, 'Socket.IO reserves that name');
   if (event.startsWith('_')) refuseName(event, 'no client can call a name that starts with "_"');
-  const { once, validate = true } = options;
-  return on('OnMessage', { kind: 'message', event, once, validate });
+  const { once, validate = true, cursor, description } = options;
+  return on('OnMessage', { kind: 'message', event, once, validate, cursor, description });
 }
 
 /**
@@ -42,6 +54,7 @@ export function OnMessage(
  * enter(@ConnectedSocket() socket: Socket) { return socket.join('lobby'); }
  */
 export function OnConnect(): MethodDecorator {
+  checkArity('OnConnect', arguments.length, 0);
   return on('OnConnect', { kind: 'connected', event: 'connected' });
 }
 
@@ -53,6 +66,7 @@ export function OnConnect(): MethodDecorator {
  * leave(@SocketRooms() rooms: Set<string>) { console.log(rooms); }
  */
 export function OnDisconnecting(): MethodDecorator {
+  checkArity('OnDisconnecting', arguments.length, 0);
   return on('OnDisconnecting', { kind: 'disconnecting', event: 'disconnecting' });
 }
 
@@ -64,6 +78,7 @@ export function OnDisconnecting(): MethodDecorator {
  * left(@MessageBody() reason: string) { console.log(reason); }
  */
 export function OnDisconnect(): MethodDecorator {
+  checkArity('OnDisconnect', arguments.length, 0);
   return on('OnDisconnect', { kind: 'disconnected', event: 'disconnected' });
 }
 
@@ -75,6 +90,7 @@ export function OnDisconnect(): MethodDecorator {
  * trace(@EventName() event: string) { console.log('in', event); }
  */
 export function OnAnyMessage(options: { validate?: boolean } = {}): MethodDecorator {
+  checkArity('OnAnyMessage', arguments.length, 1);
   verify('@OnAnyMessage()', fields({ validate: aBoolean }), options, 'options');
   return on('OnAnyMessage', { kind: 'anyMessage', event: '*', validate: options.validate });
 }
@@ -87,6 +103,7 @@ export function OnAnyMessage(options: { validate?: boolean } = {}): MethodDecora
  * trace(@EventName() event: string) { console.log('out', event); }
  */
 export function OnAnyOutgoing(): MethodDecorator {
+  checkArity('OnAnyOutgoing', arguments.length, 0);
   return on('OnAnyOutgoing', { kind: 'anyOutgoing', event: '*' });
 }
 
@@ -98,6 +115,7 @@ export function OnAnyOutgoing(): MethodDecorator {
  * count(@MessageBody() packet: { type: string }) { console.log(packet.type); }
  */
 export function OnPacket(): MethodDecorator {
+  checkArity('OnPacket', arguments.length, 0);
   return on('OnPacket', { kind: 'packet', event: 'packet' });
 }
 
@@ -109,6 +127,7 @@ export function OnPacket(): MethodDecorator {
  * opened(@MessageBody() namespace: Namespace) { console.log(namespace.name); }
  */
 export function OnServerEvent(event: string): MethodDecorator {
+  checkArity('OnServerEvent', arguments.length, 1);
   verify('@OnServerEvent()', aString, event, 'event');
   return on('OnServerEvent', { kind: 'server', event });
 }
@@ -121,5 +140,6 @@ export function OnServerEvent(event: string): MethodDecorator {
  * open(@Nsp() namespace: Namespace) { console.log(namespace.name); }
  */
 export function OnNamespaceCreated(): MethodDecorator {
+  checkArity('OnNamespaceCreated', arguments.length, 0);
   return on('OnNamespaceCreated', { kind: 'created', event: 'created' });
 }

@@ -1,17 +1,29 @@
 import { anAudienceName, anEventName } from '../../definition/checks';
-import { aString, type Check, fields, oneOrMany, verify } from '../../definition/expectations';
-import type { EmitOptions } from '../../definition/shape';
+import {
+  aString,
+  type Check,
+  expecting,
+  fields,
+  oneOrMany,
+  verify,
+} from '../../definition/expectations';
 import { isRecord } from '../../protocol/frames';
+import type { Target } from '../metadata/records';
+
+export const anything: Check = () => {};
+
+const roomFields = fields({
+  room: anything,
+  except: expecting(`'sender'`, (it) => it === 'sender'),
+});
 
 /** A target that is there but undefined, as after a failed look-up, must not widen to the default. */
 export function checkTarget(where: string, options: { to?: unknown }): void {
   if (!('to' in options)) return;
   const { to } = options;
   if (isRecord(to)) verify(where, oneOrMany(aString), to.room, 'to.room');
-  verify(where, isRecord(to) ? fields({ room: anything }) : anAudienceName, to, 'to');
+  verify(where, isRecord(to) ? roomFields : anAudienceName, to, 'to');
 }
-
-export const anything: Check = () => {};
 
 const emissionFields = fields({ event: anEventName, to: anything, data: anything });
 
@@ -28,10 +40,10 @@ const emissionFields = fields({ event: anEventName, to: anything, data: anything
  */
 export class Emission {
   readonly event: string | undefined;
-  readonly to: EmitOptions['to'];
+  readonly to: Target;
   readonly data: unknown;
 
-  constructor(options: { event?: string; to?: EmitOptions['to']; data?: unknown }) {
+  constructor(options: { event?: string; to?: Target; data?: unknown }) {
     verify('new Emission()', emissionFields, options, 'options');
     checkTarget('new Emission()', options);
     this.event = options.event;

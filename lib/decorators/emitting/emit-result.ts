@@ -1,6 +1,6 @@
 import type { Namespace, Socket } from 'socket.io';
-import { INTERNAL } from '../../protocol/errors';
 import { everyoneIn, membersOf } from '../../server/front-end';
+import type { Conversions } from '../conversion/results';
 import { Emission } from './emission';
 import type { EmitRule, MemberMetadata } from '../metadata/records';
 
@@ -40,55 +40,50 @@ function send(label: string, rule: EmitRule, data: unknown, { sender, namespaces
     (to === 'sender' ? sender : sender.broadcast).emit(event, ...args);
     return;
   }
+  if (sender && to !== 'all' && 'except' in to && to.except) {
+    membersOf(sender.broadcast as never, to.room).emit(event, ...args);
+    return;
+  }
   for (const namespace of namespaces) {
     (to === 'all' ? namespace : membersOf(everyoneIn(namespace), to.room)).emit(event, ...args);
   }
+}
+
+function reachesSender({ to = 'sender' }: EmitRule): boolean {
+  return to === 'sender' || to === 'all';
 }
 
 /** With `senderIsOptional`, what is meant for a sender is left out where there is none. */
 export function compileEmits(
   label: string,
   { emits = [], skipEmpty }: MemberMetadata,
-  toPlain: (value: unknown) => unknown,
+  conversions: Conversions,
   senderIsOptional = false,
 ): EmitResult {
+  const rules = emits.map((rule) => ({ ...rule, convert: conversions.ofResult(rule) }));
+  // What the options of the caller's own event hide must not reach it in the answer.
+  const toAnswer = conversions.ofAnswer(emits.find(reachesSender) ?? {});
   const deliver = (rule: EmitRule, data: unknown, origin: Origin): void => {
     if (origin.sender || !senderIsOptional || !needsSender(rule)) send(label, rule, data, origin);
   };
   return (result, origin) => {
     const emissions = emissionsIn(result, label);
     if (emissions) {
-      const [defaults] = emits;
+      const [defaults] = rules;
       if (!defaults) throw new TypeError(`${label} returned an Emission: add @EmitOnSuccess()`);
       for (const { event, to, data } of emissions) {
-        deliver({ event: event ?? defaults.event, to: to ?? defaults.to }, toPlain(data), origin);
+        const rule = { event: event ?? defaults.event, to: to ?? defaults.to };
+        deliver(rule, defaults.convert(data), origin);
       }
       // They may be meant for other clients, so the caller is not answered with them.
       return undefined;
     }
-    const data = toPlain(result);
-    for (const rule of emits) {
+    const answer = toAnswer(result);
+    for (const rule of rules) {
       const isNone = isEmpty(result) || (Array.isArray(result) && !result.length);
-      const isSkipped = rule.event === undefined ? isNone : skipEmpty && isEmpty(result);
-      if (!isSkipped) deliver(rule, data, origin);
+      if (rule.event === undefined ? isNone : skipEmpty && isEmpty(result)) continue;
+      deliver(rule, rule.convert === toAnswer ? answer : rule.convert(result), origin);
     }
-    return data;
+    return answer;
   };
-}
-
-/** An error's message. One that quotes a stack, as a wrapped error's may, is cut off before it. */
-export function messageOf(error: unknown): string {
-  const message = typeof error === 'string' ? error : (error as Error | null)?.message;
-  if (typeof message !== 'string') return INTERNAL.message;
-  return message.split(/\n(?:[ \t]+at |Require stack:)/, 1)[0]!;
-}
-
-export function emitFailure(
-  metadata: MemberMetadata,
-  socket: Socket | undefined,
-  error: unknown,
-): void {
-  if (!metadata.failureEvents || !socket?.connected || (metadata.skipEmpty && isEmpty(error)))
-    return;
-  for (const event of metadata.failureEvents) socket.emit(event, messageOf(error));
 }

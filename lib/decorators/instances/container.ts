@@ -1,9 +1,6 @@
 import { expecting, verify } from '../../definition/expectations';
-import type { Unchecked } from '../../definition/shape';
+import type { Container } from '../metadata/invocation';
 import type { Class } from '../metadata/records';
-
-/** Makes instances: through `get`, as typedi does, or through `resolve`, as tsyringe does. */
-export type Container = { get(type: Unchecked): unknown } | { resolve(type: Unchecked): unknown };
 
 type Either = Partial<Record<'get' | 'resolve', (type: Class) => unknown>>;
 
@@ -31,11 +28,15 @@ export function defaultContainer(): Container | undefined {
   return fallback;
 }
 
+export function askFor(container: Container, type: Class): unknown {
+  const { get, resolve } = container as Either;
+  return (get ?? resolve)!.call(container, type);
+}
+
 export function resolveFrom(container: Container, type: Class): object {
   let instance: unknown;
   try {
-    const { get, resolve } = container as Either;
-    instance = (get ?? resolve)!.call(container, type);
+    instance = askFor(container, type);
   } catch (cause) {
     throw new Error(
       `The container could not make ${type.name}: ${(cause as Error | null)?.message}\n` +
@@ -44,6 +45,10 @@ export function resolveFrom(container: Container, type: Class): object {
       { cause },
     );
   }
+  return checkInstance(instance, type);
+}
+
+export function checkInstance(instance: unknown, type: Class): object {
   if (typeof instance === 'object' && instance !== null && !('then' in instance)) return instance;
   throw new TypeError(`The container gave ${String(instance)} for ${type.name}, not an instance`);
 }

@@ -1,10 +1,30 @@
 import type { Server } from 'socket.io';
-import { type Container, resolveFrom } from './container';
-import { type Class, type ClassMetadata, metadataOf } from '../metadata/records';
+import type { Container, Invocation } from '../metadata/invocation';
+import { resolveFrom } from './container';
+import { type Class, type ClassMetadata, type Key, metadataOf } from '../metadata/records';
 import { serveInstance, type ServedInstance } from './served-instance';
 
-/** One class's instances: one for each server that its definition is set up on. */
-export class Provider {
+/** What decides which instance a method runs on. */
+export type Scope = Pick<Invocation, 'namespace'> & Partial<Pick<Invocation, 'container'>>;
+
+/** One class, and its instances. */
+export interface Provider {
+  readonly prototype: object;
+  readonly metadata: ClassMetadata;
+  /** The one instance that serves this server, if there is such a one. */
+  on(io: Server): ServedInstance | undefined;
+  call(scope: Scope, key: Key, args: unknown[]): unknown;
+}
+
+/** `source` is a class, or an instance that the application made. */
+export function prototypeOf(source: object): object {
+  return (
+    typeof source === 'function' ? source.prototype : Object.getPrototypeOf(source)
+  ) as object;
+}
+
+/** One instance for each server that the class's definition is set up on. */
+export class PerServerProvider implements Provider {
   readonly prototype: object;
   readonly metadata: ClassMetadata;
   #make: (io?: Server) => object;
@@ -12,10 +32,9 @@ export class Provider {
   #first: object | undefined;
   #byServer = new WeakMap<Server, ServedInstance>();
 
-  /** `source` is the class, or an instance that the application made. */
   constructor(source: object, container: Container | undefined) {
     const type = typeof source === 'function' ? (source as Class) : undefined;
-    this.prototype = (type ? type.prototype : Object.getPrototypeOf(source)) as object;
+    this.prototype = prototypeOf(source);
     this.metadata = metadataOf(this.prototype);
     const { serverAt } = this.metadata;
     if (!type) {
@@ -32,6 +51,10 @@ export class Provider {
       this.#make = (io) =>
         new type(...Array.from({ length }, (_, at) => (serverAt.includes(at) ? io : undefined)));
     }
+  }
+
+  call({ namespace }: Scope, key: Key, args: unknown[]): unknown {
+    return this.on(namespace.server).call(key, args);
   }
 
   on(io: Server): ServedInstance {

@@ -1,5 +1,9 @@
 import type { Namespace, Socket } from 'socket.io';
-import type { AnyFunction } from '../../definition/shape';
+import type { AnyFunction, Unchecked } from '../../definition/shape';
+import type { SocketEventContext } from './context';
+
+/** Makes instances: through `get`, as typedi does, or through `resolve`, as tsyringe does. */
+export type Container = { get(type: Unchecked): unknown } | { resolve(type: Unchecked): unknown };
 
 /** One run of a decorated method: all that its parameters and its middleware's can be read from. */
 export class Invocation {
@@ -7,6 +11,12 @@ export class Invocation {
   /** What the `currentUser` provider gave. It is asked once, however many parameters want it. */
   user: { value: unknown } | undefined;
   error: unknown;
+  /** Whether an `@EmitOnFail` has taken that error. */
+  isFailureEmitted = false;
+  /** Made when an interceptor or a scoped container first needs it. */
+  context: SocketEventContext | undefined;
+  /** Gives this run's instances, where each event asks for its own. */
+  container: Container | undefined;
 
   constructor(
     readonly namespace: Namespace,
@@ -17,7 +27,8 @@ export class Invocation {
 
   /** Takes a trailing callback out of the arguments. */
   takeAck(): this {
-    if (typeof this.args.at(-1) === 'function') this.ack = this.args.pop() as AnyFunction;
+    const { args } = this;
+    if (typeof args[args.length - 1] === 'function') this.ack = args.pop() as AnyFunction;
     return this;
   }
 }

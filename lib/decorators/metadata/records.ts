@@ -1,4 +1,6 @@
-import type { EmitOptions, Unchecked } from '../../definition/shape';
+import type { Cursor, EmitOptions, OneOrMany, Unchecked } from '../../definition/shape';
+import type { RateLimitOptions } from '../../server/front-end';
+import type { InterceptorInterface } from './context';
 import type { Invocation } from './invocation';
 
 // What the decorators note down. Nothing is bound to a server until a class is compiled.
@@ -8,6 +10,27 @@ export type Key = string | symbol;
 
 /** A middleware for calls or for errors. Its `use` takes parameter decorators, as a handler does. */
 export type MiddlewareClass = Class<{ use(...args: Unchecked[]): unknown }>;
+
+export type Interceptor = InterceptorInterface | Class<InterceptorInterface>;
+
+/** How class-transformer treats one body or one emitted value. */
+export interface ConversionOptions {
+  /** Switches it on or off here, whatever the server's setting is. */
+  transform?: boolean;
+  /** class-transformer's options. */
+  transformOptions?: object;
+}
+
+/** Where and when a middleware class runs. */
+export interface MiddlewareOptions {
+  /** A name, a pattern, a RegExp or a list of them. @defaultValue every namespace */
+  namespace?: OneOrMany<string | RegExp>;
+  /** A lower one runs earlier, and equal ones in the order of their list. @defaultValue 0 */
+  priority?: number;
+}
+
+/** Who gets an emitted result. */
+export type Target = EmitOptions['to'] | { room: OneOrMany<string>; except?: 'sender' };
 
 export type TriggerKind =
   | 'message'
@@ -27,6 +50,8 @@ export interface Trigger {
   once?: boolean;
   /** Whether the server's `validate` option applies. */
   validate?: boolean;
+  cursor?: (item: Unchecked) => Cursor;
+  description?: string;
 }
 
 export type BodyType = Class<unknown> | readonly [Class<unknown>];
@@ -36,18 +61,28 @@ export interface Parameter {
   read(invocation: Invocation): unknown;
   /** What must be there for it to be read. */
   needs?: 'socket' | 'user' | 'ack' | 'error';
-  body?: { index: number; type: BodyType | undefined };
+  /** Which value of the query or of the namespace's name it reads. */
+  name?: string;
+  body?: { index: number; type: BodyType | undefined } & ConversionOptions;
 }
 
-export interface EmitRule {
+export interface EmitRule extends ConversionOptions {
   event: string | undefined;
-  to: EmitOptions['to'];
+  to: Target;
+}
+
+export interface FailureRule extends ConversionOptions {
+  event: string;
+  errorType: Class<unknown> | undefined;
 }
 
 export interface MiddlewareMetadata {
   before?: MiddlewareClass[];
   after?: MiddlewareClass[];
   onError?: MiddlewareClass;
+  /** The outermost first. */
+  interceptors?: Interceptor[];
+  throttle?: RateLimitOptions;
 }
 
 export interface MemberMetadata extends MiddlewareMetadata {
@@ -55,7 +90,7 @@ export interface MemberMetadata extends MiddlewareMetadata {
   /** With the prototype that declared them, where the compiler left their types. */
   parameters?: { owner: object; list: (Parameter | undefined)[] };
   emits?: EmitRule[];
-  failureEvents?: string[];
+  failures?: FailureRule[];
   skipEmpty?: boolean;
   /** For a property: the server, or a namespace. */
   injected?: 'server' | { namespace: string | undefined };
@@ -63,6 +98,9 @@ export interface MemberMetadata extends MiddlewareMetadata {
 
 export interface ClassMetadata extends MiddlewareMetadata {
   namespace?: string | RegExp;
+  description?: string;
+  /** What `@Middleware` was given. */
+  middleware?: MiddlewareOptions;
   /** The constructor's parameters that take the server. */
   serverAt?: number[];
   members: Map<Key, MemberMetadata>;
@@ -93,7 +131,8 @@ function inherit<Metadata extends MiddlewareMetadata>(
 ): Metadata {
   const before = [...(base?.before ?? []), ...(own.before ?? [])];
   const after = [...(own.after ?? []), ...(base?.after ?? [])];
-  return { ...base, ...own, before, after };
+  const interceptors = [...(own.interceptors ?? []), ...(base?.interceptors ?? [])];
+  return { ...base, ...own, before, after, interceptors };
 }
 
 /** A class's metadata, laid over those of its ancestors. */

@@ -21,6 +21,6 @@ export function fromClass(source: object, options: ClassOptions = {}): Definitio
   verify('fromClass()', expecting('a class or an instance', isClassOrInstance), source, 'class');
   verify('fromClass()', fields(classOptionChecks), options, 'options');
   const compiler = new Compiler(options);
-  const { definition } = new DefinitionBuilder(compiler, [compiler.providerOf(source)]);
+  const { definition } = new DefinitionBuilder(compiler, [compiler.providerOf(source)]).build();
   return definition as Definition<LooseTraits>;
 }

@@ -18,15 +18,38 @@ function isModule(file: string): boolean {
   return /\.[cm]?[jt]sx?$/.test(file) && !/\.d\.[cm]?ts$/.test(file);
 }
 
+/**
+ * With `isLenient`, as in socket-controllers, a pattern may yield nothing, and a subclass needs no
+ * decorator of its own.
+ */
+interface Search {
+  isLenient?: boolean;
+}
+
+function foundNothing(problem: string, { isLenient }: Search): [] {
+  if (!isLenient) throw new Error(problem);
+  console.warn('%s', `socket.io-driver: ${problem}`);
+  return [];
+}
+
+function isMarked(type: unknown, kind: Kind, search: Search): boolean {
+  if (marked[kind].has(type as Class)) return true;
+  return (
+    !!search.isLenient &&
+    typeof type === 'function' &&
+    isMarked(Object.getPrototypeOf(type), kind, search)
+  );
+}
+
 /** The files that one of the patterns matches, less those that a `!pattern` among them does. */
-function filesOf(pattern: string, all: readonly string[]): string[] {
+function filesOf(pattern: string, all: readonly string[], search: Search = {}): string[] {
   if (pattern.startsWith('!')) return [];
   const portable = (glob: string): string => glob.replaceAll(sep, '/');
   const ignore = all.filter((it) => it.startsWith('!')).map((it) => portable(it.slice(1)));
   const { globSync } = require('tinyglobby') as Globber;
   const files = globSync(portable(pattern), { absolute: true, ignore }).filter(isModule).sort();
   if (files.length) return files;
-  throw new Error(`${JSON.stringify(pattern)} matches no module (in ${process.cwd()})`);
+  return foundNothing(`${JSON.stringify(pattern)} matches no module (in ${process.cwd()})`, search);
 }
 
 /** A CommonJS module's classes may be its exports, its `default`, or inside that. */
@@ -35,13 +58,14 @@ function classesIn(exported: unknown, depth = 2): unknown[] {
   return Object.values(exported).flatMap((value) => classesIn(value, depth - 1));
 }
 
-function pick(pattern: string, modules: unknown[], kinds: Kind[]): Class[] {
+function pick(pattern: string, modules: unknown[], kinds: Kind[], search: Search = {}): Class[] {
   const exported = modules.flatMap((it) => classesIn(it)) as Class[];
-  const found = exported.filter((type) => kinds.some((kind) => marked[kind].has(type)));
-  if (found.length || pattern.startsWith('!')) return found;
+  const found = exported.filter((type) => kinds.some((kind) => isMarked(type, kind, search)));
+  if (found.length || !modules.length) return found;
   const decorators = kinds.map((kind) => DECORATOR_OF[kind]).join(' or ');
-  throw new Error(
+  return foundNothing(
     `No module that ${JSON.stringify(pattern)} matches exports a ${decorators} class`,
+    search,
   );
 }
 
@@ -59,11 +83,15 @@ function requireModule(file: string): unknown {
 }
 
 /** The list, with each pattern replaced by the classes that its modules export. */
-export function expand(list: readonly (object | string)[], kind: Kind): object[] {
+export function expand(
+  list: readonly (object | string)[],
+  kind: Kind,
+  search: Search = {},
+): object[] {
   const patterns = list.filter((item) => typeof item === 'string');
   const expanded = list.flatMap((item) =>
     typeof item === 'string'
-      ? pick(item, filesOf(item, patterns).map(requireModule), [kind])
+      ? pick(item, filesOf(item, patterns, search).map(requireModule), [kind], search)
       : item,
   );
   return [...new Set(expanded)];

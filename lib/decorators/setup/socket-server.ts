@@ -1,5 +1,5 @@
 import type { Server as HttpServer } from 'node:http';
-import { Server, type ServerOptions } from 'socket.io';
+import { type Namespace, Server, type ServerOptions } from 'socket.io';
 import { anObject, expecting, fields, oneOrMany, verify } from '../../definition/expectations';
 import { listOf, type OneOrMany, type Unchecked } from '../../definition/shape';
 import {
@@ -7,6 +7,7 @@ import {
   driver,
   type DriverOptions,
   patternOf,
+  type Report,
   reporterFor,
   settingsFrom,
 } from '../../server/front-end';
@@ -30,7 +31,7 @@ import { watchForClose } from '../instances/served-instance';
 export interface SocketControllerOptions extends ClassOptions, DriverOptions {
   /** Classes, instances or globs. @defaultValue each loaded one that no server has listed */
   controllers?: OneOrMany<object | string>;
-  /** The same, for `@Middleware` classes. They run in this order. */
+  /** The same, for `@Middleware` classes. They run by `priority`, and then in this order. */
   middlewares?: OneOrMany<object | string>;
 }
 
@@ -43,7 +44,7 @@ const sources = oneOrMany(
   ),
 );
 
-const optionChecks = {
+export const optionChecks = {
   controllers: sources,
   middlewares: sources,
   ...classOptionChecks,
@@ -59,13 +60,16 @@ const aPortOrServer = expecting(
 /** The classes that some server has asked for by name, and that are therefore no default. */
 const listed = new WeakSet<object>();
 
+export function markListed(sources: Iterable<object>): object[] {
+  const all = [...sources];
+  for (const source of all) listed.add(typeof source === 'function' ? source : source.constructor);
+  return all;
+}
+
 function sourcesOf(options: SocketControllerOptions, kind: Kind): object[] {
   const given = options[kind];
   if (!given) return [...marked[kind]].filter((type) => !listed.has(type));
-  const found = expand(listOf<object | string>(given), kind);
-  for (const source of found)
-    listed.add(typeof source === 'function' ? source : source.constructor);
-  return found;
+  return markListed(expand(listOf<object | string>(given), kind));
 }
 
 /** Fixed names come first, as one cannot be set up once a pattern has opened it. */
@@ -80,30 +84,43 @@ function byNamespace(providers: Provider[]): [string | RegExp, Provider[]][] {
   return [...groups.values()].sort((a, b) => rank(a) - rank(b));
 }
 
-function serve(io: AnyServer, options: SocketControllerOptions): void {
+/** For errors that belong to no controller. Throws if the options of `driver` are wrong. */
+export function reporterOf({ guard, use, onError, limits }: DriverOptions): Report {
+  return reporterFor(settingsFrom({ guard, use, onError, limits }).onError);
+}
+
+/** Sets each definition up, and returns its namespace, or for a pattern the parent. */
+export function setUpAll(
+  io: AnyServer,
+  options: DriverOptions,
+  builders: (readonly [string | RegExp, DefinitionBuilder])[],
+): Namespace[] {
   const { guard, use, onError, limits } = options;
-  const report = reporterFor(settingsFrom({ guard, use, onError, limits }).onError);
+  const setupController = driver(io, { guard, use, onError, limits }) as unknown as (
+    name: string | RegExp,
+    definition: object,
+  ) => { namespace: Namespace };
+  return builders.map(([name, builder]) => {
+    const { namespace } = setupController(name, builder.definition);
+    builder.attach(namespace, reporterOf(options));
+    return namespace;
+  });
+}
+
+function serve(io: AnyServer, options: SocketControllerOptions): void {
+  const report = reporterOf(options);
   const compiler = new Compiler(options);
   const providers = sourcesOf(options, 'controllers').map((it) => compiler.providerOf(it));
   // All is compiled before anything is served, so that a mistake leaves the server as it was.
   const builders = byNamespace(providers).map(
-    ([namespace, members]) => [namespace, new DefinitionBuilder(compiler, members)] as const,
+    ([namespace, members]) =>
+      [namespace, new DefinitionBuilder(compiler, members).build()] as const,
   );
-  const guards = sourcesOf(options, 'middlewares').map((it) => guardFrom(compiler, it, report));
+  markListed([...compiler.stepClasses, ...listOf(options.useBefore), ...listOf(options.useAfter)]);
+  const middlewares = compiler.byPriority(sourcesOf(options, 'middlewares'));
+  const guards = middlewares.map((it) => guardFrom(compiler, it, report));
   compiler.instantiateFor(io);
-
-  const setupController = driver(io, {
-    guard: [...guards, ...listOf(guard)],
-    use,
-    onError,
-    limits,
-  }) as unknown as (
-    name: string | RegExp,
-    definition: object,
-  ) => { namespace: AnyServer['sockets'] };
-  for (const [namespace, builder] of builders) {
-    builder.attach(setupController(namespace, builder.definition).namespace, report);
-  }
+  setUpAll(io, { ...options, guard: [...guards, ...listOf(options.guard)] }, builders);
 }
 
 /**

@@ -1,0 +1,26 @@
+import type { Socket } from 'socket.io';
+import type { Conversions } from '../conversion/results';
+import type { FailureRule, MemberMetadata } from '../metadata/records';
+
+/** Tells the sender of an error, and returns whether a decorator took it. */
+export type EmitFailure = (socket: Socket | undefined, error: unknown) => boolean;
+
+function rulesFor<Rule extends FailureRule>(rules: Rule[], error: unknown): Rule[] {
+  const fitting = rules.find(({ errorType }) => errorType && error instanceof errorType);
+  return fitting ? [fitting] : rules.filter(({ errorType }) => !errorType);
+}
+
+export function compileFailures(
+  { failures = [], skipEmpty }: MemberMetadata,
+  conversions: Conversions,
+): EmitFailure {
+  const rules = failures.map((rule) => ({ ...rule, convert: conversions.ofFailure(rule) }));
+  return (socket, error) => {
+    const chosen = rulesFor(rules, error);
+    const isSkipped = skipEmpty && (error === undefined || error === null);
+    if (socket?.connected && !isSkipped) {
+      for (const { event, convert } of chosen) socket.emit(event, convert(error));
+    }
+    return chosen.length > 0;
+  };
+}
