@@ -1,22 +1,4 @@
-import type { Router } from './router';
-
-/**
- * Handles an event, with the router that received it as `this`. The arguments are whatever the
- * peer sent: a type annotation on them checks nothing.
- *
- * @example
- * const greet: Listener = function (name: string) {
- *   this.emit('greeting', `Hello, ${name}`);
- * };
- */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- `unknown` would refuse annotated parameters.
-export type Listener = (this: Router, ...args: any[]) => unknown;
-
-export function assertListener(event: string, listener: unknown): void {
-  if (typeof listener !== 'function') {
-    throw new TypeError(`The handler of "${event}" must be a function`);
-  }
-}
+import { assertListener, type Listener } from './router';
 
 /**
  * Methods that are defined once and shared by any number of routers.

@@ -1,4 +1,4 @@
-export { Api, type Listener } from './api';
+export { Api } from './api';
 export type { IncomingFrame } from './incoming-frame';
-export { Router } from './router';
+export { type Listener, Router } from './router';
 export { RouterBuffered } from './router-buffered';

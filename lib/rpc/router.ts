@@ -9,13 +9,30 @@ import {
   type RequestFrame,
 } from '../protocol/frames';
 import { attempt } from '../protocol/thenable';
-import { assertListener, type Api, type Listener } from './api';
 import { type IncomingFrame, incomingFrame } from './incoming-frame';
 import { report } from './report';
 
 export type RouterFrame = RequestFrame | CallbackFrame;
 
 const WILDCARD = '*';
+
+/**
+ * Handles an event, with the router that received it as `this`. The arguments are whatever the
+ * peer sent: a type annotation on them checks nothing.
+ *
+ * @example
+ * const greet: Listener = function (name: string) {
+ *   this.emit('greeting', `Hello, ${name}`);
+ * };
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- `unknown` would refuse annotated parameters.
+export type Listener = (this: Router, ...args: any[]) => unknown;
+
+export function assertListener(event: string, listener: unknown): void {
+  if (typeof listener !== 'function') {
+    throw new TypeError(`The handler of "${event}" must be a function`);
+  }
+}
 
 /**
  * Events and callbacks over any two-way channel. Assign `send`, and pass what arrives to
@@ -36,7 +53,7 @@ export class Router {
    */
   timeout = 15_000;
 
-  #api: Api | undefined;
+  #api: Parameters<Router['setApi']>[0] | undefined;
   #listeners = new Map<string, Listener>();
   #callbacks = new CallbackTable();
   #closed = false;
@@ -96,12 +113,12 @@ export class Router {
   }
 
   /**
-   * Answers events with the methods of `api`. A method wins over a listener of the same name.
+   * Answers events with the methods of an `Api`. A method wins over a listener of the same name.
    *
    * @example
    * router.setApi(new Api().add({ ping: (reply) => reply('pong') }));
    */
-  setApi(api: Api): this {
+  setApi(api: { get(name: string): Listener | undefined }): this {
     this.#api = api;
     return this;
   }
