@@ -126,6 +126,9 @@ export const alwaysTakesCallback = new WeakSet<AnyFunction>();
 /** Handlers that emit their streams' items themselves, so a plain client may call them as with `emit`. */
 export const emitsItsItems = new WeakSet<AnyFunction>();
 
+/** Handlers that stand for an `async *` method without being one, as a class method's does. */
+export const wrapsGenerator = new WeakSet<AnyFunction>();
+
 export function isLifecycleName(name: string): name is LifecycleName {
   return (LIFECYCLE_NAMES as readonly string[]).includes(name);
 }

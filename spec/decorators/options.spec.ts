@@ -2,6 +2,7 @@ import 'reflect-metadata';
 import { Exclude, Expose } from 'class-transformer';
 import { IsString } from 'class-validator';
 import * as d from 'socket.io-driver/decorators';
+import { wrapsGenerator } from '../../lib/definition/shape';
 import { roundTrip } from '../support/loopback';
 import { failure, INTERNAL, serve } from '../support/serve';
 import { connectTo, fail, inbox, serveClasses } from './serve-classes';
@@ -257,6 +258,18 @@ test('a class and its methods carry their descriptions', () => {
     description: 'A chat',
     methods: { say: { description: 'Says it' } },
   });
+});
+
+test('the definition names the events that are emitted, and the methods that stream', () => {
+  class C {
+    @d.OnMessage('say') @d.EmitOnSuccess('said') @d.EmitOnFail('failed') say() {}
+    @d.OnMessage('feed') @d.EmitOnSuccess() async *feed() {}
+  }
+  const { events, methods } = any(d.fromClass(C));
+  expect(events).toEqual({ said: null, failed: null });
+  expect(Object.keys(methods).filter((it) => wrapsGenerator.has(methods[it].handler))).toEqual([
+    'feed',
+  ]);
 });
 
 function compiled(...decorators) {

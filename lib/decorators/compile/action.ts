@@ -1,3 +1,4 @@
+import { isAsyncFunction, isGeneratorFunction } from 'node:util/types';
 import type { Socket } from 'socket.io';
 import { listOf } from '../../definition/shape';
 import { isThenable } from '../../protocol/thenable';
@@ -44,6 +45,7 @@ export class Action {
   readonly label: string;
   readonly takesAck: boolean;
   readonly emits: boolean;
+  readonly isGenerator: boolean;
   /** Whether `prepare` can return a promise. */
   readonly mayWait: boolean;
   #count: ((socket: Socket) => void) | undefined;
@@ -69,6 +71,8 @@ export class Action {
     const ofClass = provider.metadata;
     const available = availabilityOf(trigger);
     this.label = labelOf(provider.prototype, key);
+    const method = (provider.prototype as Record<Key, unknown>)[key];
+    this.isGenerator = isAsyncFunction(method) && isGeneratorFunction(method);
     checkDecorators(this.label, metadata, trigger);
 
     // The class's and the server's middleware are for what clients send.

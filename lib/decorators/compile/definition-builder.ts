@@ -17,6 +17,13 @@ import { labelOf, type MemberMetadata, type TriggerKind } from '../metadata/reco
 import type { Provider } from '../instances/provider';
 import { registerUserProvider } from './users';
 
+/** The events that the decorators name. Nothing is known of their payloads. */
+function eventsOf(providers: Provider[]): Record<string, null> {
+  const members = providers.flatMap(({ metadata }) => [...metadata.members.values()]);
+  const rules = members.flatMap(({ emits = [], failures = [] }) => [...emits, ...failures]);
+  return Object.fromEntries(rules.flatMap(({ event }) => (event ? [[event, null]] : [])));
+}
+
 /** The classes of one namespace, as one definition. */
 export class DefinitionBuilder<C extends Compiler = Compiler> {
   /** There once `build` has run. */
@@ -37,6 +44,7 @@ export class DefinitionBuilder<C extends Compiler = Compiler> {
       ...joinDescriptions(this.providers.map(({ metadata }) => metadata)),
       methods: this.#methods(),
       emitters: this.#emitters,
+      events: eventsOf(this.providers),
       created: [
         this.#open,
         ...this.#of('created').map(

@@ -5,6 +5,7 @@ import {
   emitsItsItems,
   type MethodShape,
   type Middleware,
+  wrapsGenerator,
 } from '../../definition/shape';
 import type { Schema } from '../../definition/standard-schema';
 import { attempt, isThenable } from '../../protocol/thenable';
@@ -183,5 +184,6 @@ export function methodFor(event: string, actions: Action[], report: Report): Met
   const shape = baseShapeOf(event, actions, report);
   if (actions.some(({ takesAck }) => takesAck)) passCallback(shape.handler, true);
   if (actions.some(({ emits }) => emits)) emitsItsItems.add(shape.handler);
+  if (actions.some(({ isGenerator }) => isGenerator)) wrapsGenerator.add(shape.handler);
   return { ...shape, ...joinDescriptions(actions.map(({ trigger }) => trigger)) };
 }
