@@ -9,14 +9,7 @@ import type { OpenCall } from '../call/socket-calls';
 import { answerOf, refusalFor, type Verdict } from './outcomes';
 import type { Receipts, RunningAttempt, Waiter } from './receipts';
 import type { Attempt, StoredAnswer } from './store';
-
-/** Milliseconds between looks at a receipt that another node has. The last is used from then on. */
-const POLL_DELAYS = [5, 15, 30, 50, 100, 250];
-/**
- * For this many looks, later calls wait. A node that has lost the connection gives back the receipts
- * of the calls that it has not started, and their repeats must not be overtaken meanwhile.
- */
-const POLLS_IN_ORDER = 5;
+import { delayAfter, LOOKS_IN_ORDER, waitFor } from './waiting';
 
 /** What an attempt needs of the socket that it came on. */
 export interface AttemptSource {
@@ -52,7 +45,7 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
   #verdict!: Verdict | Promise<Verdict>;
   #argumentBytes = 0;
   #isListed = false;
-  #polls = 0;
+  #looks = 0;
   #stopWaiting: (() => void) | undefined;
 
   constructor(source: AttemptSource, frame: RequestFrame) {
@@ -134,9 +127,9 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
 
   async #askWhileInOrder(first: Promise<Verdict>): Promise<Verdict> {
     let verdict = await first;
-    while (verdict === 'running' && this.#polls < POLLS_IN_ORDER) {
+    while (verdict === 'running' && this.#looks < LOOKS_IN_ORDER) {
       if (this.#source.running.has(this.id)) break;
-      await sleep(POLL_DELAYS[this.#polls++]);
+      await sleep(delayAfter(this.#looks++));
       if (!this.call.hasEnded) verdict = await this.#ask();
     }
     return verdict;
@@ -166,22 +159,14 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
     };
     call.keepOpen();
     const first = this.#source.running.get(this.id);
-    if (!first) {
-      const timer = setTimeout(askAgain, POLL_DELAYS[this.#polls++] ?? POLL_DELAYS.at(-1));
+    if (first) {
+      this.#stopWaiting = waitFor(first, call, (outcome) =>
+        outcome === 'released' ? askAgain() : this.#follow(outcome, run),
+      );
+    } else {
+      const timer = setTimeout(askAgain, delayAfter(this.#looks++));
       this.#stopWaiting = () => clearTimeout(timer);
-      return;
     }
-    const waiter: Waiter = (outcome) => {
-      this.#stopWaiting = undefined;
-      if (outcome === 'released') askAgain();
-      else this.#follow(outcome, run);
-    };
-    (first.waiters ??= new Set()).add(waiter);
-    this.#stopWaiting = () => {
-      first.waiters?.delete(waiter);
-      // The client has given up, and the method is told so as if it had never reconnected.
-      if (call.abortReason && call.caller.socket.connected) first.call.abort(call.abortReason);
-    };
   }
 
   #replay({ value, failure }: StoredAnswer): void {
@@ -221,6 +206,8 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
     if (written) caller.calls.delayShutdown(written.catch((e) => receipts.report(e, caller)));
     if (!this.#isListed) return;
     this.#source.noteEnd(this);
-    for (const waiter of this.waiters ?? []) waiter(outcome);
+    const { waiters = [] } = this;
+    this.waiters = undefined;
+    for (const waiter of waiters) waiter(outcome);
   }
 }
