@@ -1,10 +1,20 @@
 import { isPromise } from 'node:util/types';
 import type { Namespace } from 'socket.io';
 import type { AnyFunction } from '../../definition/shape';
+import {
+  IOREDIS_SUBSCRIBER_OPTIONS,
+  type Subscriber,
+  SubscriptionQueue,
+} from '../../pubsub/subscription-queue';
 import { type Report, reporterFor } from '../support/reporting';
-import { ADAPTER_HANDLERS, redisClientsOf, withEachAdapter } from '../socket-io/adapters';
-import { type Subscriber, SubscriptionQueue } from './subscription-queue';
+import {
+  ADAPTER_HANDLERS,
+  missingMembersOf,
+  redisClientsOf,
+  withEachAdapter,
+} from '../socket-io/adapters';
 import { watch } from '../support/watched-promise';
+import { withJsonForms } from './json-forms';
 
 // Socket.IO and its adapters drop promises that reject when Redis goes away, or when a value cannot
 // be encoded, and Node ends the process for that. A rejection that somebody handles is left alone.
@@ -24,9 +34,13 @@ const COMMANDS = [...new Set(SUBSCRIPTIONS.flatMap((name) => [name, name.toLower
 /** In an outage every broadcast fails, so one failure in this many milliseconds is reported. */
 const REPORT_INTERVAL = 1000;
 
+/** `MessageType.BROADCAST` of socket.io-adapter. */
+const BROADCAST = 3;
+
 const containedClients = new WeakSet<object>();
 
-type Around = (run: () => unknown, args: unknown[]) => unknown;
+/** `run` calls the method, with the same arguments unless it is given others. */
+type Around = (run: (others?: unknown[]) => unknown, args: unknown[]) => unknown;
 
 function wrap(target: object, names: readonly string[], around: Around): void {
   const methods = target as Record<string, AnyFunction | undefined>;
@@ -34,7 +48,7 @@ function wrap(target: object, names: readonly string[], around: Around): void {
     const method = methods[name];
     if (typeof method !== 'function') continue;
     methods[name] = function (this: unknown, ...args: unknown[]) {
-      return around(() => method.apply(this, args), args);
+      return around((others = args) => method.apply(this, others), args);
     };
   }
 }
@@ -43,13 +57,29 @@ function isNew(client: object | undefined): client is object {
   return !!client && !containedClients.has(client) && !!containedClients.add(client);
 }
 
+/**
+ * The adapters that are built on Socket.IO's `ClusterAdapter` go through an object's own members,
+ * whatever its `toJSON` gives: those of a database's document may be secret, or have a cycle.
+ */
+const sendAsClientsSeeIt: Around = (run, args) => {
+  const convert = (): unknown[] => withJsonForms(args) as unknown[];
+  if ((args[0] as { type?: unknown }).type === BROADCAST) return run(convert());
+  try {
+    return run();
+  } catch {
+    return run(convert());
+  }
+};
+
 /** Turns what would end the process, in one server's adapters, into reports to `onError`. */
 export class AdapterFailures {
   report: Report = reporterFor([]);
   #reportedAt = -Infinity;
+  #hasWarned = false;
 
   contain(namespace: Namespace): void {
     withEachAdapter(namespace, (adapter) => {
+      this.#check(adapter);
       // The in-memory adapters throw to their caller, and their broadcasts pay nothing.
       if (!ADAPTER_HANDLERS.some((name) => name in adapter)) return;
       this.#containAdapter(adapter, namespace.name);
@@ -57,7 +87,27 @@ export class AdapterFailures {
     });
   }
 
+  #check(adapter: object): void {
+    const missing = missingMembersOf(adapter);
+    if (!missing.length || this.#hasWarned) return;
+    this.#hasWarned = true;
+    console.warn(
+      `socket.io-driver: this version of ${adapter.constructor.name} has no ${missing.join(', ')}, ` +
+        'so an outage of Redis may end the process.',
+    );
+  }
+
   #containAdapter(adapter: object, namespace: string): void {
+    wrap(adapter, ['doPublish', 'doPublishResponse'], sendAsClientsSeeIt);
+    // The caller of this one hides its failures.
+    wrap(adapter, ['doPublish'], async (run) => {
+      try {
+        return await run();
+      } catch (error) {
+        this.#fail(error, namespace);
+        throw error;
+      }
+    });
     wrap(adapter, ADAPTER_METHODS, (run) => this.#watch(run(), namespace));
     // These encode `socket.data`, with no caller to throw to.
     wrap(adapter, ['persistSession', ...ADAPTER_HANDLERS], (run) =>
@@ -72,6 +122,8 @@ export class AdapterFailures {
     if ('isReady' in subClient) {
       const queue = new SubscriptionQueue(subClient as Subscriber);
       wrap(subClient, SUBSCRIPTIONS, (run, [channels]) => queue.add([channels].flat(), run));
+    } else if ('status' in subClient && 'options' in subClient) {
+      Object.assign(subClient.options as object, IOREDIS_SUBSCRIBER_OPTIONS);
     }
     wrap(subClient, COMMANDS, (run) => this.#watch(run(), '/'));
   }

@@ -1,12 +1,28 @@
-import type { Namespace } from 'socket.io';
+import type { Namespace, Server } from 'socket.io';
+import { namespacesOf } from './server';
 
-/** Calls `prepare` now, and again when `io.adapter()` replaces the adapter, which no event tells. */
-export function withEachAdapter(namespace: Namespace, prepare: (adapter: object) => void): void {
-  const { _initAdapter: init } = namespace;
-  namespace._initAdapter = () => {
-    init.call(namespace);
-    prepare(namespace.adapter);
-  };
+type Prepare = (adapter: object) => void;
+
+const preparers = new WeakMap<Namespace, Prepare[]>();
+const followedServers = new WeakSet<Server>();
+
+/** `io.adapter(factory)` gives every namespace a new adapter, which no event tells. */
+function followAdapters(io: Server): void {
+  followedServers.add(io);
+  const adapter = io.adapter as (...args: unknown[]) => unknown;
+  io.adapter = function (this: Server, ...args: unknown[]): unknown {
+    const result = adapter.apply(this, args);
+    for (const namespace of args.length ? namespacesOf(io).values() : []) {
+      for (const prepare of preparers.get(namespace) ?? []) prepare(namespace.adapter);
+    }
+    return result;
+  } as Server['adapter'];
+}
+
+/** Calls `prepare` now, and again when the namespace's adapter is replaced. */
+export function withEachAdapter(namespace: Namespace, prepare: Prepare): void {
+  if (!followedServers.has(namespace.server)) followAdapters(namespace.server);
+  preparers.set(namespace, [...(preparers.get(namespace) ?? []), prepare]);
   prepare(namespace.adapter);
 }
 
@@ -17,3 +33,15 @@ export function redisClientsOf(adapter: object): { pubClient?: object; subClient
 
 /** An adapter that has one of these talks to other nodes; it calls them with no `catch`. */
 export const ADAPTER_HANDLERS = ['onrequest', 'doPublishResponse'];
+
+/** By class name, what the official adapters must have for their failures to be contained. */
+const EXPECTED_MEMBERS = new Map([
+  ['RedisAdapter', ['pubClient', 'subClient', 'onrequest']],
+  ['ShardedRedisAdapter', ['pubClient', 'subClient', 'doPublish', 'doPublishResponse']],
+  ['RedisStreamsAdapter', ['doPublish', 'doPublishResponse']],
+]);
+
+/** The members that this adapter's class had in the versions that are tested, and has no longer. */
+export function missingMembersOf(adapter: object): string[] {
+  return EXPECTED_MEMBERS.get(adapter.constructor.name)?.filter((it) => !(it in adapter)) ?? [];
+}

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { SubscriptionQueue } from '../../lib/server/adapters/subscription-queue';
+import { SubscriptionQueue } from '../../lib/pubsub/subscription-queue';
 import { deferred } from '../support/loopback';
 
 // The orderings that a real Redis produces only by chance. spec/system/ has the real one.

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { createStreamsAdapter } from '../../examples/streams-adapter';
+import { createStreamsAdapter } from 'socket.io-driver/redis';
 import { deferred } from '../support/loopback';
 
 // A Redis whose answers the test holds back. spec/system/ has the real one.

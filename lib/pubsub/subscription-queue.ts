@@ -47,3 +47,14 @@ export class SubscriptionQueue {
     }
   }
 }
+
+/**
+ * ioredis keeps its commands in order through an outage, but by default fails them after about ten
+ * seconds. With these options, a subscriber's wait for as long as it takes.
+ */
+export const IOREDIS_SUBSCRIBER_OPTIONS = {
+  maxRetriesPerRequest: null,
+  enableOfflineQueue: true,
+  autoResendUnfulfilledCommands: true,
+  autoResubscribe: true,
+};

@@ -1,0 +1,96 @@
+import type { Namespace } from 'socket.io';
+import { checkClient, type RedisClient } from './client';
+import { type Command, type Duplicable, StreamsSubscriptions } from './streams-subscriptions';
+
+const PACKAGE = '@socket.io/redis-streams-adapter';
+
+/**
+ * The options of `@socket.io/redis-streams-adapter`, all but `useShardedPubSub`.
+ *
+ * @example
+ * createStreamsAdapter(redis, logError, { streamName: 'shop', maxLen: 50_000 });
+ */
+export interface StreamsAdapterOptions {
+  streamName?: string;
+  streamCount?: number;
+  channelPrefix?: string;
+  maxLen?: number;
+  readCount?: number;
+  blockTimeInMs?: number;
+  sessionKeyPrefix?: string;
+  onlyPlaintext?: boolean;
+}
+
+type AdapterFactory = (namespace: Namespace) => Namespace['adapter'];
+
+/** It is loaded on first use, so that `redisReceipts` works without it. */
+function loadAdapter(): (client: object, options: object) => AdapterFactory {
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    return require('@socket.io/redis-streams-adapter').createAdapter;
+  } catch (cause) {
+    throw new Error(`createStreamsAdapter() needs a package: npm install ${PACKAGE}`, { cause });
+  }
+}
+
+function logError(error: unknown): void {
+  console.error('socket.io-driver: the Streams adapter failed:', error);
+}
+
+/** The client, with these members in place of its own. */
+function withMembers(client: object, members: Record<string | symbol, unknown>): object {
+  return new Proxy(client, {
+    get(target, name): unknown {
+      if (Object.hasOwn(members, name)) return members[name];
+      const member: unknown = Reflect.get(target, name);
+      return typeof member === 'function' && name !== 'constructor' ? member.bind(target) : member;
+    },
+  });
+}
+
+/**
+ * Creates `@socket.io/redis-streams-adapter` so that it outlives Redis, and lets go of a dynamic
+ * namespace that has closed. The adapter keeps its connections private, so the driver cannot do it.
+ *
+ * @param onError - Gets the failures of commands that the adapter does not wait for.
+ *
+ * @example
+ * io.adapter(createStreamsAdapter(redis, (error) => logger.warn(error)));
+ */
+export function createStreamsAdapter(
+  client: RedisClient,
+  onError: (error: unknown) => void = logError,
+  options: StreamsAdapterOptions = {},
+): (namespace: Namespace) => Namespace['adapter'] {
+  checkClient('createStreamsAdapter()', client, 'duplicate');
+  if (typeof onError !== 'function') {
+    throw new TypeError('createStreamsAdapter(): "onError" must be a function. Options come third');
+  }
+  if ('useShardedPubSub' in options && options.useShardedPubSub) {
+    throw new TypeError('createStreamsAdapter(): "options.useShardedPubSub" is not supported');
+  }
+  const redis = client as unknown as Duplicable & Record<'set' | 'publish', Command>;
+  const subscriptions = new StreamsSubscriptions(onError);
+  // The adapter awaits neither `set` nor `publish`, and an unhandled rejection ends the process.
+  const members = {
+    set: (...args: unknown[]) => redis.set(...args).catch(onError),
+    publish: (...args: unknown[]) => redis.publish(...args).catch(onError),
+    duplicate: () => subscriptions.duplicate(redis),
+  };
+  const create = loadAdapter()(withMembers(redis, members), options);
+
+  // Socket.IO calls this with `new`.
+  return function (namespace) {
+    const adapter = create(namespace);
+    const { close, uid } = adapter as typeof adapter & { uid?: unknown };
+    if (typeof uid !== 'string') {
+      throw new Error(`createStreamsAdapter(): this version of ${PACKAGE} has no "uid"`);
+    }
+    subscriptions.open(uid);
+    adapter.close = async () => {
+      subscriptions.close(uid);
+      await close.call(adapter);
+    };
+    return adapter;
+  };
+}

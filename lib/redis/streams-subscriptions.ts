@@ -1,0 +1,128 @@
+import type { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { IOREDIS_SUBSCRIBER_OPTIONS, SubscriptionQueue } from '../pubsub/subscription-queue';
+import { isIoRedis } from './client';
+
+export type Command = (...args: unknown[]) => Promise<unknown>;
+
+/** A namespace's channel for all nodes, and the one for this node's adapter alone. */
+type Channels = [string, string];
+type Listener = (...args: Buffer[]) => void;
+
+export interface Duplicable {
+  duplicate(options: object): Duplicate;
+}
+
+interface Duplicate extends EventEmitter {
+  readonly isOpen: boolean;
+  readonly isReady: boolean;
+  subscribe: Command;
+  unsubscribe: Command;
+  xRead?: Command;
+  xread?: Command;
+}
+
+/** The adapter reads again as soon as a read fails. If that fails at once, nothing else ever runs. */
+const READ_PAUSE = 100;
+
+/** The Streams adapter's own connections, which it subscribes and never unsubscribes. */
+export class StreamsSubscriptions {
+  /** By the uid of each adapter that is open: what ends its subscription, once it has one. */
+  #open = new Map<string, (() => void) | undefined>();
+  #onError: (error: unknown) => void;
+
+  constructor(onError: (error: unknown) => void) {
+    this.#onError = onError;
+  }
+
+  open(uid: string): void {
+    this.#open.set(uid, undefined);
+  }
+
+  close(uid: string): void {
+    this.#open.get(uid)?.();
+    this.#open.delete(uid);
+  }
+
+  /** A connection for the adapter, which uses it either to read the stream or to subscribe. */
+  duplicate(redis: Duplicable): Duplicate {
+    const isIo = isIoRedis(redis);
+    const client = redis.duplicate(
+      isIo ? IOREDIS_SUBSCRIBER_OPTIONS : { disableOfflineQueue: false },
+    );
+    const name = isIo ? 'xread' : 'xRead';
+    const read = client[name]!.bind(client);
+    client[name] = (...args) =>
+      read(...args).catch(async (error: unknown) => {
+        await sleep(READ_PAUSE, undefined, { ref: false });
+        throw error;
+      });
+    return Object.assign(client, isIo ? this.#forIoRedis(client) : this.#forNodeRedis(client));
+  }
+
+  /** The adapter subscribes some time after it is made, when it may have been closed already. */
+  #add([, own]: Channels, subscribe: () => void, unsubscribe: () => void): void {
+    const uid = own.split('#').at(-2)!;
+    if (!this.#open.has(uid)) return;
+    this.#open.set(uid, unsubscribe);
+    subscribe();
+  }
+
+  #forNodeRedis(client: Duplicate): object {
+    const queue = new SubscriptionQueue(client);
+    const subscribe = client.subscribe.bind(client);
+    return {
+      subscribe: (channels: Channels, listener: Listener): void => {
+        const change = (send: () => unknown): void => {
+          queue.add([channels[0]], send).catch((error) => client.isOpen && this.#onError(error));
+        };
+        this.#add(
+          channels,
+          () => change(() => subscribe(channels, listener, true)),
+          () => channels.forEach((it) => change(() => client.unsubscribe(it, listener, true))),
+        );
+      },
+    };
+  }
+
+  /** Here the adapter calls `subscribe`, and then adds a listener for the messages of all channels. */
+  #forIoRedis(client: Duplicate): object {
+    const listeners = new Map<string, Listener>();
+    const [subscribe, on] = [client.subscribe.bind(client), client.on.bind(client)];
+    on('messageBuffer', (channel: Buffer, message: Buffer) => {
+      listeners.get(channel.toString())?.(channel, message);
+    });
+    const onError = this.#onError;
+    let asked: Channels | undefined;
+
+    const listen = (channels: Channels, listener: Listener): void =>
+      this.#add(
+        channels,
+        () => {
+          for (const it of channels) listeners.set(it, listener);
+          subscribe(channels).catch(onError);
+        },
+        () => {
+          const own = channels.filter(
+            (it) => listeners.get(it) === listener && listeners.delete(it),
+          );
+          client.unsubscribe(own).catch(onError);
+        },
+      );
+
+    return {
+      subscribe(channels: Channels): void {
+        asked = channels;
+        // ioredis calls this too, when it has reconnected, and adds no listener.
+        const known = channels.filter((it) => listeners.has(it));
+        if (known.length) subscribe(known).catch(onError);
+      },
+      on(event: string, listener: Listener): unknown {
+        if (event !== 'messageBuffer' || !asked) return on(event, listener);
+        listen(asked, listener);
+        asked = undefined;
+        return client;
+      },
+    };
+  }
+}
