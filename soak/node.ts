@@ -1,17 +1,19 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { createAdapter } from '@socket.io/redis-adapter';
-import { createClient, type RedisClientType } from 'redis';
+import { createAdapter, createShardedAdapter } from '@socket.io/redis-adapter';
 import { Server, type ServerOptions } from 'socket.io';
 import { driver, type SetupController } from 'socket.io-driver';
-import { createStreamsAdapter } from '../examples/streams-adapter';
+import { createStreamsAdapter, redisReceipts } from 'socket.io-driver/redis';
+import { connectRedis, type RedisLibrary } from '../spec/support/redis-clients';
 
-export type AdapterName = 'redis' | 'streams';
+export type AdapterName = 'redis' | 'sharded' | 'streams';
 
 export interface NodeSettings {
   port?: number;
   adapter?: AdapterName;
   redisUrl?: string;
+  library?: RedisLibrary;
+  receipts?: 'memory' | 'redis';
   server?: Partial<ServerOptions>;
   /** The file that the numbers of the calls that run go to. */
   ledger?: string;
@@ -22,16 +24,6 @@ export type Questions = Record<string, (...args: never[]) => unknown>;
 
 type Application = (setup: SetupController, io: Server, settings: NodeSettings) => Questions;
 
-async function connectRedis(url: string | undefined): Promise<RedisClientType> {
-  const client: RedisClientType = createClient({ url });
-  // Each attempt to reconnect is an `error` event, and each open namespace adds a listener.
-  await client
-    .setMaxListeners(0)
-    .on('error', () => {})
-    .connect();
-  return client;
-}
-
 /** The body of a server process, as docs/scaling.md sets one up. `NodeProcess` is its other half. */
 export async function runNode(application: Application): Promise<void> {
   const settings = JSON.parse(process.argv[2]!) as NodeSettings;
@@ -40,13 +32,18 @@ export async function runNode(application: Application): Promise<void> {
 
   const http = createServer();
   const io = new Server(http, { cleanupEmptyChildNamespaces: true, ...settings.server });
-  const redis = settings.adapter && (await connectRedis(settings.redisUrl));
-  if (redis && settings.adapter === 'streams') {
-    io.adapter(createStreamsAdapter(redis, () => count('adapter')));
-  } else if (redis) {
-    io.adapter(createAdapter(redis, await connectRedis(settings.redisUrl)));
+  const connect = (): ReturnType<typeof connectRedis> =>
+    connectRedis(settings.redisUrl!, settings.library);
+  if (settings.adapter === 'streams') {
+    io.adapter(createStreamsAdapter(await connect(), () => count('adapter')));
+  } else if (settings.adapter) {
+    const create = settings.adapter === 'sharded' ? createShardedAdapter : createAdapter;
+    io.adapter(create(await connect(), await connect()));
   }
-  const setupController = driver(io, { onError: (_error, { event }) => count(event) });
+  const setupController = driver(io, {
+    receipts: settings.receipts === 'redis' ? redisReceipts(await connect()) : !!settings.receipts,
+    onError: (_error, { event }) => count(event),
+  });
   const questions: Questions = {
     reported: () => reported,
     ...application(setupController, io, settings),

@@ -1,9 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../../soak/until';
 import { afterTest, collect, next } from '../support/loopback';
+import { LIBRARIES } from '../support/redis-clients';
 import { ADAPTERS, enter, heardBy, startFleet } from './fleet/fleet';
 
-async function start(adapter, server = {}) {
-  const fleet = await startFleet(adapter, server);
+async function start(adapter, server = {}, library?) {
+  const fleet = await startFleet(adapter, server, library);
   afterTest(fleet.stop);
   return { ...fleet, here: fleet.nodes[0], there: fleet.nodes[1] };
 }
@@ -54,6 +56,47 @@ describe.each(ADAPTERS)('with the %s adapter', (adapter) => {
   });
 });
 
+describe.each([...ADAPTERS, 'sharded'])('through the %s adapter', (adapter) => {
+  test('a Mongoose document with subdocuments reaches other nodes as its JSON', async () => {
+    const { here, there } = await start(adapter);
+    const listener = await enter(there, '/chat');
+    await here.ask('sayDocument', false);
+    await here.ask('sayDocument', true);
+    await here.ask('say', { handle: '/chat', text: 'end' });
+    const order = { title: 'Tea', lines: [{ text: 'green' }] };
+    expect(await heardBy(listener)).toEqual([[{ order }, { order, bytes: Buffer.of(1) }]]);
+    expect(await here.ask('reported')).toEqual({});
+  });
+});
+
+// By default, ioredis fails what is in its queue after 20 attempts to reconnect: about 10 s.
+test('a namespace that opened in an outage of 12 s hears other nodes, with each client', async () => {
+  const fleets: any[] = [];
+  for (const adapter of [...ADAPTERS, 'sharded']) {
+    for (const library of LIBRARIES)
+      fleets.push({
+        name: `${adapter} adapter, ${library}`,
+        ...(await start(adapter, {}, library)),
+      });
+  }
+  const outages = fleets.map(async ({ name, here, there, redis, subscribed }) => {
+    const [caller, leaver] = [await enter(here, '/chat'), await enter(there, '/rooms/old')];
+    await subscribed('/rooms/old', 1);
+    await redis.kill();
+    const listener = await enter(there, '/rooms/new');
+    leaver.io.engine.close();
+    await sleep(12_000);
+    await redis.restart();
+    await until(`the other node is heard (${name})`, async () => {
+      await caller.emitWithAck('tell', '/rooms/new', 'back');
+      return listener.heard.length;
+    });
+    await subscribed('/rooms/old', 0);
+    expect([here.isRunning, there.isRunning]).toEqual([true, true]);
+  });
+  await Promise.all(outages);
+}, 180_000);
+
 describe('recovery through the Streams adapter, on another node', () => {
   async function goOffline() {
     const { here, there, client } = await start('streams', { connectionStateRecovery: {} });
@@ -66,9 +109,11 @@ describe('recovery through the Streams adapter, on another node', () => {
     await until('the session is stored', async () => (await client.keys('sio:session:*')).length);
     await say('missed');
     socket.io.uri = there.url;
-    const stored = (count) =>
-      until('the stream has it', async () => (await client.xLen('socket.io')) === count);
-    await stored(2);
+    const stored = (text) =>
+      until('the stream has it', async () =>
+        JSON.stringify(await client.xRange('socket.io', '-', '+')).includes(text),
+      );
+    await stored('missed');
     return { socket, there, say, stored, client };
   }
 
@@ -80,6 +125,34 @@ describe('recovery through the Streams adapter, on another node', () => {
     expect(packets.map((it) => it.type)).toEqual([4]);
   });
 
+  test('holds for a client that has had no event', async () => {
+    const { here, there, client } = await start('streams', { connectionStateRecovery: {} });
+    const socket = await enter(here, '/guarded', { auth: { user: 'u' } });
+    await socket.emitWithAck('enter', 'red');
+    await until('it can recover', () => socket._lastOffset);
+    socket.io.engine.close();
+    await until('the session is stored', async () => (await client.keys('sio:session:*')).length);
+    await here.ask('say', { handle: '/guarded', to: 'red', text: 'missed' });
+    socket.io.uri = there.url;
+    expect(await socket.connect().emitWithAck('where')).toMatchObject({ recovered: true });
+    await here.ask('say', { handle: '/guarded', to: 'red', text: 'end' });
+    expect(await heardBy(socket)).toEqual([['missed']]);
+  });
+
+  test('holds for a client that drops during its guard and returns again', async () => {
+    const { socket, there, say } = await goOffline();
+    await there.ask('holdGuard');
+    socket.connect();
+    await until('the guard runs', () => there.ask('inGuard'));
+    await Promise.all([next(socket.io, 'close'), socket.io.engine.close()]);
+    socket.connect();
+    await until('the guard runs again', async () => (await there.ask('inGuard')) === 2);
+    await there.ask('releaseGuard');
+    expect(await socket.emitWithAck('where')).toMatchObject({ recovered: true });
+    await say('end');
+    expect(await heardBy(socket)).toEqual([['missed']]);
+  });
+
   test('gives any other what was missed, up to the end of the guard, once', async () => {
     const { socket, there, say, stored, client } = await goOffline();
     const witness = await enter(there, '/guarded');
@@ -88,7 +161,7 @@ describe('recovery through the Streams adapter, on another node', () => {
     socket.connect();
     await until('the guard runs', () => there.ask('inGuard'));
     await say('during the guard');
-    await stored(3);
+    await stored('during the guard');
     await until('the node has passed it on', () => witness.heard.includes('during the guard'));
     await there.ask('releaseGuard');
     expect(await socket.emitWithAck('where')).toMatchObject({ recovered: true });

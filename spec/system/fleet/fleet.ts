@@ -5,14 +5,20 @@ import { NodeProcess } from '../../../soak/node-process';
 import { until } from '../../../soak/until';
 import { collect, disconnectAfterTest } from '../../support/loopback';
 import { startRedis } from '../../support/redis';
+import type { RedisLibrary } from '../../support/redis-clients';
 
 export const ADAPTERS = ['redis', 'streams'] as const;
 
 /** A Redis and two server processes. Call `stop` when done. */
-export async function startFleet(adapter, server = {}) {
+export async function startFleet(adapter, server = {}, library: RedisLibrary = 'node-redis') {
   const redis = await startRedis();
   const start = () =>
-    NodeProcess.start(join(__dirname, 'node.ts'), { adapter, redisUrl: redis.url, server });
+    NodeProcess.start(join(__dirname, 'node.ts'), {
+      adapter,
+      redisUrl: redis.url,
+      server,
+      library,
+    });
   const nodes = await Promise.all([start(), start()]);
   const client = await createClient({ url: redis.url })
     .on('error', () => {})
@@ -23,7 +29,8 @@ export async function startFleet(adapter, server = {}) {
   /** Waits until so many nodes listen to a namespace: subscribing takes a round trip to Redis. */
   const subscribed = (name, count) =>
     until(`${count} nodes listen to ${name}`, async () => {
-      return (await client.pubSubNumSub(channel(name)))[channel(name)] === count;
+      const question = adapter === 'sharded' ? 'SHARDNUMSUB' : 'NUMSUB';
+      return ((await client.sendCommand(['PUBSUB', question, channel(name)])) as any)[1] === count;
     });
   await subscribed('/guarded', 2);
   return {

@@ -24,6 +24,15 @@ void runNode((setupController, io) => {
       const whole = of ? handles[handle].of(of) : handles[handle];
       (to ? whole.to(to) : whole.all).say(text);
     },
+    /** Its subdocuments point back at it, and its `toJSON` leaves out the secret. */
+    async sayDocument(withBytes: boolean) {
+      const { Schema, Mongoose } = (await import('mongoose')).default;
+      const shape = { title: String, secret: String, lines: [{ _id: false, text: String }] };
+      const transform = (_document, { title, lines }) => ({ title, lines });
+      const Order = new Mongoose().model('Order', new Schema(shape, { toJSON: { transform } }));
+      const order = new Order({ title: 'Tea', secret: 'hidden', lines: [{ text: 'green' }] });
+      handles['/chat'].all.say(withBytes ? { order, bytes: Buffer.of(1) } : { order });
+    },
     poll: (name: string) =>
       handles['/rooms/:id']
         .of(name)
