@@ -1,5 +1,5 @@
 import type { Namespace, Server, Socket } from 'socket.io';
-import { type AnyFunction, listOf } from '../definition/shape';
+import { type AnyFunction, type DefinitionShape, listOf } from '../definition/shape';
 import { Session } from './connection/session';
 import { handleTargets } from './emitting/members';
 import type { Params } from './program/patterns';
@@ -55,6 +55,19 @@ export function reportOn(socket: Socket, error: unknown, event: string): void {
 /** Throws, naming the known controllers, unless one serves this namespace. */
 export function requireController(io: Server, name: string): void {
   Registry.of(io).requireController(name);
+}
+
+/** The controllers that are set up now. Only a dynamic one has a `regexp`. */
+export function controllersOf(
+  io: Server,
+): { label: string; regexp: RegExp | undefined; definitions: DefinitionShape[] }[] {
+  return Registry.of(io)
+    .controllers()
+    .map(({ label, pattern, parts }) => ({
+      label,
+      regexp: pattern?.regexp,
+      definitions: parts.map((part) => part.definition),
+    }));
 }
 
 export function isShuttingDown(io: Server): boolean {
