@@ -13,7 +13,7 @@ const layers = {
   definition: ['protocol/'],
   rpc: ['protocol/'],
   client: base,
-  react: ['client/index.ts'],
+  react: ['client/index.ts', 'client/client-types.ts', 'definition/shape.ts'],
   pubsub: [],
   server: [...base, 'pubsub/'],
   realtime: ['index.ts'],
@@ -50,7 +50,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.ts', '**/*.tsx'],
     ignores: ['spec/**'],
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],

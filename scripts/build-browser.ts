@@ -1,4 +1,4 @@
-import { buildSync } from 'esbuild';
+import { build, type BuildOptions, buildSync, type Plugin } from 'esbuild';
 import { resolve } from 'node:path';
 
 interface Bundle {
@@ -40,12 +40,31 @@ for (const { entry, file, global } of bundles) {
 
 // A bundler cannot shake CommonJS, which makes the client a quarter larger. Node never loads this
 // copy, so `require` and `import` still share one ControllerError there.
-buildSync({
+const modules: BuildOptions = {
   absWorkingDir: resolve(__dirname, '..'),
-  entryPoints: ['lib/client/index.ts'],
-  outfile: 'dist/browser/client.mjs',
   bundle: true,
   platform: 'browser',
   target: 'es2022',
   format: 'esm',
+};
+
+buildSync({ ...modules, entryPoints: ['lib/client/index.ts'], outfile: 'dist/browser/client.mjs' });
+
+/** The hooks load the module above, so that a page has one client and one ControllerError. */
+const sharedClient: Plugin = {
+  name: 'shared-client',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(\.\.\/)+client$/ }, () => ({
+      path: './client.mjs',
+      external: true,
+    }));
+  },
+};
+
+void build({
+  ...modules,
+  entryPoints: ['lib/react/index.ts'],
+  outfile: 'dist/browser/react.mjs',
+  external: ['react', 'socket.io-client'],
+  plugins: [sharedClient],
 });

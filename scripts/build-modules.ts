@@ -1,12 +1,12 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { posix, resolve } from 'node:path';
+import { dirname, posix, resolve } from 'node:path';
 
 // socket.io-client has one set of declarations for `import` and another for `require`, and a Socket
 // of one is no Socket of the other. So the entries that mention it get ES module declarations too,
 // in front of the same CommonJS code.
 
-const FOLDERS = ['client', 'testing'];
+const FOLDERS = ['client', 'react', 'testing'];
 
 const inDist = (path: string): string => resolve(__dirname, '../dist', path);
 
@@ -18,10 +18,11 @@ function complete(folder: string, specifier: string): string {
 }
 
 for (const folder of FOLDERS) {
-  for (const file of readdirSync(inDist(folder)).filter((name) => name.endsWith('.d.ts'))) {
+  const files = readdirSync(inDist(folder), { recursive: true, encoding: 'utf8' });
+  for (const file of files.filter((name) => name.endsWith('.d.ts'))) {
     const declarations = readFileSync(inDist(`${folder}/${file}`), 'utf8').replace(
       /(?<=(?:from |import\()['"])\.[^'"]*/g,
-      (specifier) => complete(folder, specifier),
+      (specifier) => complete(posix.join(folder, dirname(file)), specifier),
     );
     writeFileSync(inDist(`${folder}/${file.replace(/ts$/, 'mts')}`), declarations);
   }

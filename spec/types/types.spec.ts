@@ -22,7 +22,9 @@ function errorsIn(...names: string[]) {
 }
 
 test('controllers, the pipeline and the client are inferred, and misuse does not compile', () => {
-  expect(errorsIn('controller.ts', 'pipeline.ts', 'literals.ts', 'client.ts')).toEqual([]);
+  expect(errorsIn('controller.ts', 'pipeline.ts', 'literals.ts', 'client.ts', 'react.ts')).toEqual(
+    [],
+  );
 }, 120_000);
 
 // An augmentation applies to a whole program, so it gets one of its own.
