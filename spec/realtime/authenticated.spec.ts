@@ -99,7 +99,7 @@ describe('admission', () => {
     [{ user: { id: 1 }, expiresAt: new Date('never') }, 'is NaN'],
     [{ user: { id: 1 }, expiresAt: '2100-01-01' }, 'is a string'],
     [{ user: { id: 1 }, expiresAt: null }, 'is null'],
-  ])('refuses mistake %#, and tells the developer, not the client: %2$s', async (result, why) => {
+  ])('refuses mistake %#, and tells the developer, not the client', async (result, why) => {
     const { refusal, errors } = await start(() => result);
     expect(await refusal()).toEqual({ code: 'UNAUTHORIZED', message: 'Unauthorized' });
     expect(errors).toMatchObject([

@@ -20,8 +20,8 @@ export function listIdOf(namespace: string, room: Room): string {
   return JSON.stringify([namespace, room]);
 }
 
-function listIdsOf(entry: Entry | undefined): string[] {
-  return entry ? [null, ...entry.rooms].map((room) => listIdOf(entry.namespace, room)) : [];
+function roomsOf(entry: Entry | undefined): Room[] {
+  return entry ? [null, ...entry.rooms] : [];
 }
 
 /** Every node's entries, by list and key. */
@@ -35,16 +35,18 @@ export class Lists {
 
   /** An entry keeps its id, its namespace and its key for life. */
   change(id: string, before: Entry | undefined, after: Entry | undefined): void {
-    const { key, meta } = (after ?? before)!;
-    const left = new Set(listIdsOf(before));
+    const { namespace, key, meta } = (after ?? before)!;
+    const left = new Set(roomsOf(before));
     const hasSameMeta = JSON.stringify(before?.meta) === JSON.stringify(after?.meta);
-    for (const listId of listIdsOf(after)) {
-      if (left.delete(listId) && hasSameMeta) continue;
+    for (const room of roomsOf(after)) {
+      if (left.delete(room) && hasSameMeta) continue;
+      const listId = listIdOf(namespace, room);
       const list = getOrMake(this.#lists, listId, () => new Map());
       getOrMake(list, key, () => new Map()).set(id, meta);
       this.#onChange(listId, key);
     }
-    for (const listId of left) {
+    for (const room of left) {
+      const listId = listIdOf(namespace, room);
       const list = this.#lists.get(listId)!;
       removeFrom(list, key, id);
       if (!list.size) this.#lists.delete(listId);

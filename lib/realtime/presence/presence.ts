@@ -115,7 +115,7 @@ export function presence<
   };
   const hooks = {
     // The node starts to follow the others before its first socket is there.
-    created: (namespace: Namespace): void => void serverOf(namespace),
+    created: (namespace: Namespace): unknown => serverOf(namespace).replication.starting,
     connected(socket: ControllerSocket): void {
       if (!socket.connected || PresentSocket.of(socket)) return;
       const name = key(socket);
@@ -125,6 +125,8 @@ export function presence<
       const description = { key: String(name), meta: initialMeta(meta(socket)), hasList: rooms };
       new PresentSocket(socket, serverOf(socket.nsp), description).enter();
     },
+    // The application may have removed the socket's listeners.
+    disconnected: (socket: Socket): void => PresentSocket.of(socket)?.exit(),
   };
   return { methods: methods as unknown as PresenceMethods<Meta, Input>, emitters: {}, ...hooks };
 }

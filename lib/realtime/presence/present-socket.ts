@@ -57,13 +57,17 @@ export class PresentSocket {
     if (!present.size) adapter.on('join-room', onJoin).on('leave-room', onLeave);
     present.set(socket.id, this);
     // Before the socket leaves its rooms one by one, and before any `disconnected` reads a list.
-    socket.once('disconnecting', () => {
-      if (present.get(socket.id) === this) present.delete(socket.id);
-      if (!present.size) adapter.off('join-room', onJoin).off('leave-room', onLeave);
-      for (const room of [null, ...this.#rooms]) this.unwatch(room);
-      this.#server.replication.set(this.#id, null);
-    });
+    socket.once('disconnecting', () => this.exit());
     this.#publish();
+  }
+
+  exit(): void {
+    const { id, nsp } = this.#socket;
+    const present = byAdapter.get(nsp.adapter);
+    if (present?.get(id) === this) present.delete(id);
+    if (!present?.size) nsp.adapter.off('join-room', onJoin).off('leave-room', onLeave);
+    for (const room of [null, ...this.#rooms]) this.unwatch(room);
+    this.#server.replication.set(this.#id, null);
   }
 
   change(changes: unknown): void {

@@ -69,10 +69,12 @@ export class Replica {
     this.#apply(this.#own, id, entry);
   }
 
-  nextMessage(): Message {
+  /** Without `mayBeWhole`, a request for the whole waits for a later message. */
+  nextMessage(mayBeWhole = true): Message {
     const hasChanged = this.#unsent.size > 0;
     const message: Message = { node: this.#node, version: (this.#version += Number(hasChanged)) };
-    if (this.#isWanted || (hasChanged && this.#wasEmpty)) {
+    if ((this.#isWanted && mayBeWhole) || (hasChanged && this.#wasEmpty)) {
+      this.#isWanted = false;
       message.changes = [...this.#own];
       message.isWhole = true;
     } else if (hasChanged) {
@@ -86,7 +88,6 @@ export class Replica {
     }
     this.#unsent.clear();
     this.#wants.clear();
-    this.#isWanted = false;
     this.#wasEmpty = this.isEmpty;
     return message;
   }
@@ -118,7 +119,6 @@ export class Replica {
 
   #apply(entries: Map<string, Entry>, id: string, entry: Entry | null): void {
     const before = entries.get(id);
-    if (before && entry && JSON.stringify(before) === JSON.stringify(entry)) return;
     if (entry) entries.set(id, entry);
     else entries.delete(id);
     if (before || entry) this.#onChange(id, before, entry ?? undefined);

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Server } from 'socket.io';
 import { NodeChannel } from '../node-channel';
 import { type Entry, type Message, type OnChange, Replica } from './replica';
@@ -6,6 +7,12 @@ import { Throttle } from './throttle';
 
 /** Changes within this many milliseconds share a message. */
 const SEND_INTERVAL = 50;
+
+/** Requests for the whole keep coming while a large one is on its way. It is sent this often at most. */
+const MS_PER_WHOLE_ENTRY = 0.05;
+
+/** How long the other nodes are given to answer a node that has just started to follow them. */
+const FIRST_ANSWERS = 250;
 
 // Parts of a node's timeout. What they leave is for telling the clients.
 const HEARTBEAT = 0.2;
@@ -17,12 +24,15 @@ type Envelope = Message & { timeout: number };
 
 /** Keeps a server's `Replica` in step with the other nodes': sends, listens, and notices silence. */
 export class Replication {
+  /** Pending for a moment at the start, so that the first socket does not see half a list. */
+  starting: Promise<void> | undefined;
   #node = randomBytes(9).toString('base64url');
   #lastId = 0;
   #replica: Replica;
   #channel: NodeChannel<Envelope>;
   #timeout: number;
   #sending = new Throttle(SEND_INTERVAL, () => this.#send());
+  #nextWholeAt = 0;
   #heartbeat: NodeJS.Timeout | undefined;
   #silences = new Map<string, NodeJS.Timeout>();
 
@@ -32,6 +42,10 @@ export class Replication {
     this.#channel = new NodeChannel(io, 'presence:1');
     this.#channel.listen((envelope) => this.#receive(envelope));
     this.#sending.request();
+    if (!this.#channel.hasOtherNodes) return;
+    this.starting = sleep(FIRST_ANSWERS, undefined, { ref: false }).then(() => {
+      this.starting = undefined;
+    });
   }
 
   /** A server has one heartbeat, so the shortest of its mixins' timeouts applies. */
@@ -56,7 +70,10 @@ export class Replication {
 
   #send(): void {
     clearTimeout(this.#heartbeat);
-    this.#channel.send({ ...this.#replica.nextMessage(), timeout: this.#timeout });
+    const now = performance.now();
+    const message = this.#replica.nextMessage(now >= this.#nextWholeAt || this.#replica.isEmpty);
+    if (message.isWhole) this.#nextWholeAt = now + message.changes!.length * MS_PER_WHOLE_ENTRY;
+    this.#channel.send({ ...message, timeout: this.#timeout });
     // With no entries there is nothing to keep alive, so a closed server leaves no timer behind.
     if (this.#replica.isEmpty) return;
     this.#heartbeat = setTimeout(() => this.#sending.runNow(), this.#timeout * HEARTBEAT).unref();
