@@ -1,0 +1,67 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { io } from 'socket.io-client';
+import { clientOf } from '../../realtime/support';
+import { disconnectAfterTest, next } from '../../support/loopback';
+import { startRedis } from '../../support/redis';
+
+export const NODE_TIMEOUT = 3000;
+
+/** Server processes with one adapter and one database, which is a file. Call `stop` when done. */
+export async function startNodes(adapter: string) {
+  const redis = ['redis', 'streams'].includes(adapter) ? await startRedis() : undefined;
+  const folder = mkdtempSync(join(tmpdir(), 'realtime-'));
+  const database = join(folder, 'rows');
+  writeFileSync(database, '');
+  const settings = { adapter, redisUrl: redis?.url, database, nodeTimeout: NODE_TIMEOUT };
+  const primary = fork(join(__dirname, 'node.ts'), [JSON.stringify(settings)], {
+    cwd: join(__dirname, '../../..'),
+    execArgv: ['--import', 'tsx'],
+    stdio: ['ignore', 'inherit', 'pipe', 'ipc'],
+  });
+  let stderr = '';
+  primary.stderr!.on('data', (text) => (stderr += text));
+  const running = new Set<number>();
+
+  async function start() {
+    primary.send('start');
+    const [{ port, pid }] = await once(primary, 'message');
+    running.add(pid);
+    return {
+      pid,
+      url: `http://127.0.0.1:${port}`,
+      signal(name: NodeJS.Signals) {
+        if (name === 'SIGKILL' || name === 'SIGTERM') running.delete(pid);
+        process.kill(pid, name);
+      },
+    };
+  }
+
+  return {
+    redis,
+    start,
+    stderr: () => stderr,
+    async stop() {
+      for (const pid of running) process.kill(pid, 'SIGKILL');
+      primary.kill('SIGKILL');
+      await Promise.all([once(primary, 'exit'), redis?.stop()]);
+      rmSync(folder, { recursive: true });
+    },
+  };
+}
+
+/** A typed client of one node. `auth` is a user's id, or Socket.IO's option. */
+export async function enter({ url }, room: string, auth: any) {
+  const socket = io(`${url}/rooms/${room}`, {
+    forceNew: true,
+    transports: ['websocket'],
+    reconnectionDelay: 50,
+    auth: typeof auth === 'string' ? { id: auth } : auth,
+  });
+  disconnectAfterTest(socket);
+  await next(socket, 'connect');
+  return clientOf(socket);
+}
