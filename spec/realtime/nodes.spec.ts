@@ -71,7 +71,9 @@ test('an idle node sends one small heartbeat, however many namespaces it has', a
   const { setup, client } = await addNode();
   setup('/rooms/:id', online({ nodeTimeout: 250 }));
   const { connect } = client();
-  await Promise.all(Array.from({ length: 200 }, (_, id) => connect(`/rooms/${id}`, { auth: { key: id } })));
+  await Promise.all(
+    Array.from({ length: 200 }, (_, id) => connect(`/rooms/${id}`, { auth: { key: id } })),
+  );
   link.sent.seen.length = 0;
   await link.sent.until((seen) => seen.some(({ text }) => !text.includes('changes')));
   link.sent.seen.length = 0;

@@ -81,7 +81,9 @@ test('after any loss, repeat and reordering of messages, three rounds make all l
     // What is still on its way arrives last first. Then only nodes with something to say speak.
     inFlight.splice(0).reverse().forEach(deliver);
     for (let round = 0; round < 3; round++) {
-      nodes.forEach(({ replica }, from) => (!replica.isEmpty || replica.hasNews) && send(from, true));
+      nodes.forEach(
+        ({ replica }, from) => (!replica.isEmpty || replica.hasNews) && send(from, true),
+      );
       inFlight.splice(0).forEach(deliver);
     }
     const silent = names.filter((name) => !nodes.some((it) => it.name === name && it.own.size));
