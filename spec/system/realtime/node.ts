@@ -9,8 +9,8 @@ import { createClient } from 'redis';
 import { Server } from 'socket.io';
 import { driver } from 'socket.io-driver';
 import { authenticated, feed, presence, wake } from 'socket.io-driver/realtime';
+import { createStreamsAdapter } from 'socket.io-driver/redis';
 import { z } from 'zod';
-import { createStreamsAdapter } from '../../../examples/streams-adapter';
 
 const { adapter, redisUrl, database, nodeTimeout } = JSON.parse(process.argv[2]!);
 

@@ -1,3 +1,4 @@
+import { buildSync } from 'esbuild';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -17,9 +18,13 @@ export async function startNodes(adapter: string) {
   const database = join(folder, 'rows');
   writeFileSync(database, '');
   const settings = { adapter, redisUrl: redis?.url, database, nodeTimeout: NODE_TIMEOUT };
-  const primary = fork(join(__dirname, 'node.ts'), [JSON.stringify(settings)], {
-    cwd: join(__dirname, '../../..'),
-    execArgv: ['--import', 'tsx'],
+  // As one file, a node starts several times sooner than through tsx.
+  const outfile = join(folder, 'node.js');
+  const entryPoints = [join(__dirname, 'node.ts')];
+  const tsconfig = join(__dirname, '../../../tsconfig.json');
+  buildSync({ entryPoints, outfile, tsconfig, bundle: true, platform: 'node', logLevel: 'error' });
+  const primary = fork(outfile, [JSON.stringify(settings)], {
+    execArgv: [],
     stdio: ['ignore', 'inherit', 'pipe', 'ipc'],
   });
   let stderr = '';

@@ -4,7 +4,7 @@ import { reading, watching } from '../../realtime/support';
 import { afterTest, collect, next } from '../../support/loopback';
 import { enter, NODE_TIMEOUT, startNodes } from './nodes';
 
-jest.setTimeout(90_000);
+jest.setTimeout(120_000);
 
 const textsOf = (items) => items.map(({ text }) => text);
 
