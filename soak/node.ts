@@ -17,6 +17,8 @@ export interface NodeSettings {
   server?: Partial<ServerOptions>;
   /** The file that the numbers of the calls that run go to. */
   ledger?: string;
+  /** The file of the chat's messages, which all nodes share. Without it, there is no chat. */
+  database?: string;
 }
 
 /** What the parent process may ask of a node. */

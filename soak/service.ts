@@ -3,7 +3,9 @@ import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { getHeapStatistics } from 'node:v8';
 import { defineController } from 'socket.io-driver';
+import { setUpChat } from './live/controller';
 import { runNode } from './node';
+import { setUpProducers } from './producers';
 
 /** The argument of `work`. */
 export interface Job {
@@ -19,7 +21,7 @@ export interface Job {
   answer?: [string, number];
 }
 
-void runNode((setupController, _io, { ledger }) => {
+void runNode((setupController, _io, { ledger, database }) => {
   const hooks = { connected: 0, disconnected: 0 };
   let unwritten = '';
   const write = (): void => {
@@ -65,12 +67,15 @@ void runNode((setupController, _io, { ledger }) => {
   });
   setupController('/work', worker);
   setupController('/rooms/:id', worker);
+  const producers = setUpProducers(setupController);
+  if (database) setUpChat(setupController, database, (n) => appendFileSync(ledger!, `${n}\n`));
 
   process.on('exit', write);
   return {
     write,
     release,
     hooks: () => hooks,
+    producers: () => producers,
     heap(): number {
       for (let pass = 0; pass < 3; pass++) gc!();
       return getHeapStatistics().used_heap_size;

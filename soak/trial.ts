@@ -8,6 +8,8 @@ import { NodeProcess } from './node-process';
 import { until } from './until';
 import { TIMEOUT } from './user';
 
+const ALLOWED_GROWTH = 0.05;
+
 /** One fault, done once: what it has started, what it has counted and what it has found wrong. */
 export class Trial {
   readonly ledger = new Ledger();
@@ -20,10 +22,24 @@ export class Trial {
   #started = 0;
 
   /** With `short`, it takes seconds. */
-  constructor(readonly short: boolean) {}
+  constructor(readonly short: boolean) {
+    writeFileSync(this.database, '');
+  }
+
+  /** The file of the chat's messages. */
+  get database(): string {
+    return join(this.#folder, 'messages');
+  }
 
   require(holds: unknown, guarantee: string): void {
     if (!holds) this.violations.push(guarantee);
+  }
+
+  requireSteadyHeap(before: number, after: number): void {
+    const growth = after / before - 1;
+    const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(2);
+    this.counts.heap = `${megabytes(before)} -> ${megabytes(after)} MB (${(growth * 100).toFixed(1)}%)`;
+    this.require(growth <= ALLOWED_GROWTH, 'the heap stays within 5%');
   }
 
   /** Stops `resource` when the trial is over. */

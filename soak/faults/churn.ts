@@ -4,7 +4,6 @@ import { until } from '../until';
 import { agentFor, User } from '../user';
 
 const CLIENTS_AT_ONCE = 32;
-const ALLOWED_GROWTH = 0.05;
 
 /** Each cycle is a new connection; every other one is to a dynamic namespace never seen before. */
 export async function churn(trial: Trial, adapter?: AdapterName): Promise<void> {
@@ -40,10 +39,7 @@ export async function churn(trial: Trial, adapter?: AdapterName): Promise<void> 
   const cycles = trial.short ? 2000 : adapter ? 10_000 : 50_000;
   const before = await heapAfter(trial.short ? 2000 : 5000);
   const after = await heapAfter(cycles);
-  const growth = after / before - 1;
-  const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(2);
   trial.counts.cycles = cycles;
-  trial.counts.heap = `${megabytes(before)} -> ${megabytes(after)} MB (${(growth * 100).toFixed(1)}%)`;
-  trial.require(growth <= ALLOWED_GROWTH, 'the heap stays within 5%');
+  trial.requireSteadyHeap(before, after);
   trial.require(trial.ledger.totals.answered === started, 'every cycle is answered');
 }

@@ -1,18 +1,26 @@
+import { Chat } from '../live/chat';
 import { Load } from '../load';
 import { startNginx } from '../nginx';
+import type { NodeSettings } from '../node';
 import type { NodeProcess } from '../node-process';
 import type { Trial } from '../trial';
 
 interface Fleet {
   load: Load;
+  /** The balancer's, once for every four clients. */
+  urls: string[];
   /** The node that has more clients, and how many. */
   victim: NodeProcess;
   clients: number;
 }
 
 /** Two nodes on one Redis behind nginx, with calls in flight. */
-async function startFleet(trial: Trial): Promise<Fleet> {
-  const settings = { adapter: 'redis' as const, redisUrl: (await trial.startRedis()).url };
+async function startFleet(trial: Trial, extra: NodeSettings = {}): Promise<Fleet> {
+  const settings = {
+    adapter: 'redis' as const,
+    redisUrl: (await trial.startRedis()).url,
+    ...extra,
+  };
   const nodes = await Promise.all([trial.startNode(settings), trial.startNode(settings)]);
   const { url } = trial.own(await startNginx(nodes.map((node) => node.port)));
   const urls = Array<string>(trial.short ? 4 : 10).fill(url);
@@ -21,16 +29,28 @@ async function startFleet(trial: Trial): Promise<Fleet> {
   const hooks = await Promise.all(nodes.map((node) => node.ask<{ connected: number }>('hooks')));
   const index = hooks[0]!.connected > hooks[1]!.connected ? 0 : 1;
   trial.counts['clients moved'] = hooks[index]!.connected;
-  return { load, victim: nodes[index], clients: hooks[index]!.connected };
+  return { load, urls, victim: nodes[index], clients: hooks[index]!.connected };
 }
 
 /** One node gets SIGKILL. */
 export async function nodeKilled(trial: Trial): Promise<void> {
-  const { load, victim } = await startFleet(trial);
-  await trial.endNode(victim, 'SIGKILL');
+  const { load, urls, victim } = await startFleet(trial, {
+    receipts: 'redis',
+    database: trial.database,
+  });
+  const chat = new Chat(trial, urls);
+  await chat.addGuest(victim.url);
+  const killed = trial.endNode(victim, 'SIGKILL');
+  // No client knows yet, so those of the dead node send these to it.
+  const outcomes = await Promise.all(chat.chatters.map((chatter) => chat.post(chatter)));
+  trial.require(
+    outcomes.every((it) => it === 'answered'),
+    'a retried call that never started runs',
+  );
+  await killed;
   await load.served('by the other node', trial.short ? 8 : 100);
-  await load.finish();
-  trial.require(trial.ledger.totals.DISCONNECTED, 'the kill met calls in flight');
+  await Promise.all([load.finish(), chat.finish()]);
+  trial.require(load.failed, 'the kill met calls in flight');
 }
 
 /** One node gets SIGTERM, awaits `setupController.close` and exits at once. */

@@ -11,6 +11,7 @@ test.each([
   ['node killed', 1],
   ['shutdown', 1],
   ['churn', 1],
+  ['abandoned streams', 1],
   ['flood', 2],
 ])(
   'the short soak keeps every guarantee: %s',
