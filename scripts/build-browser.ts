@@ -1,5 +1,6 @@
 import { build, type BuildOptions, buildSync, type Plugin } from 'esbuild';
 import { resolve } from 'node:path';
+import { privateClientNames } from './client-names';
 
 interface Bundle {
   entry: string;
@@ -48,7 +49,13 @@ const modules: BuildOptions = {
   format: 'esm',
 };
 
-buildSync({ ...modules, entryPoints: ['lib/client/index.ts'], outfile: 'dist/browser/client.mjs' });
+buildSync({
+  ...modules,
+  entryPoints: ['lib/client/index.ts'],
+  outfile: 'dist/browser/client.mjs',
+  mangleProps: privateClientNames,
+  minifySyntax: true,
+});
 
 /** The hooks load the module above, so that a page has one client and one ControllerError. */
 const sharedClient: Plugin = {

@@ -44,14 +44,20 @@ export function createClient<Controller = unknown>(
   checkOptions(options, ['timeout', 'batch', 'retry', 'controller', 'onError']);
   const { timeout = 30_000, batch = true, retry, controller, onError } = options;
   if (controller) checkOptions(controller, ['methods', 'contexts']);
-  const owner: Owner = { onError, listeners: new Set() };
+  const owner: Owner = { onError, watchers: new Set() };
   const [caller, report, leave] = joinSocket(socket, owner);
   const settings: CallSettings = { owner, timeout, batch, retry };
   const [changeListener, removeListeners] = ownListeners(socket);
 
   const listening = (method: 'on' | 'once' | 'off') => (event: string, listener: () => void) => {
-    if (!owner.error) changeListener(method, event, listener);
+    if (!owner.disposal) changeListener(method, event, listener);
     return client;
+  };
+  const dispose = (): void => {
+    if (!disposals.delete(dispose)) return;
+    owner.disposal = new ControllerError('DISCONNECTED', 'The client was disposed of');
+    stops.forEach((stop) => stop());
+    owner.watchers.forEach((tell) => tell());
   };
   const client = {
     socket,
@@ -69,21 +75,17 @@ export function createClient<Controller = unknown>(
     once: listening('once'),
     off: listening('off'),
     get status(): ClientStatus {
-      return owner.error ? 'closed' : caller.status()[0];
+      return owner.disposal ? 'closed' : caller.status()[0];
     },
     onStatus(listener: (status: ClientStatus) => unknown): Stop {
       let last = client.status;
       const tell = (): void => {
         if (last !== (last = client.status)) attempt(() => listener(last), report);
       };
-      owner.listeners.add(tell);
-      return () => owner.listeners.delete(tell);
+      owner.watchers.add(tell);
+      return () => owner.watchers.delete(tell);
     },
-    dispose(): void {
-      if (!disposals.delete(client.dispose)) return;
-      owner.error = new ControllerError('DISCONNECTED', 'The client was disposed of');
-      for (const stop of [...stops, ...owner.listeners]) stop();
-    },
+    dispose,
     contextName: undefined,
     switchContext: (name: string | undefined) => switchContext(name),
   };
@@ -93,6 +95,6 @@ export function createClient<Controller = unknown>(
     report,
   );
   const stops = new Set<Stop>([leave, removeListeners, ...detach]);
-  disposals.set(client.dispose, stops);
+  disposals.set(dispose, stops);
   return client as unknown as Client<Controller>;
 }

@@ -29,7 +29,7 @@ export function afterMethods(socket: Socket, observer: Observer): Stop {
       const original = methods[name]!;
       methods[name] = (...args: unknown[]): unknown => {
         const result: unknown = original.apply(socket, args);
-        for (const each of observers) each(name);
+        observers.forEach((each) => each(name));
         return result;
       };
     }

@@ -1,4 +1,4 @@
-import { isCursor, isRecord, isWindow, MAX_CURSOR_LENGTH, MAX_WINDOW } from '../protocol/frames';
+import { isCursor, isRecord, isWindow, MAX_WINDOW } from '../protocol/frames';
 
 /** Throws a `TypeError` that names the key which is unknown, or whose value is wrong. */
 export function checkOptions(options: unknown, known: string[]): void {
@@ -11,5 +11,5 @@ export function checkOptions(options: unknown, known: string[]): void {
   if (unknown) throw new TypeError(`"${unknown}" is not a known key. Known: ${known.join(', ')}`);
   expect('timeout', (it) => typeof it === 'number' && it > 0, 'a number above 0');
   expect('window', isWindow, `an integer from 1 to ${MAX_WINDOW}`);
-  expect('cursor', isCursor, `a number, or a string of at most ${MAX_CURSOR_LENGTH} characters`);
+  expect('cursor', isCursor, 'a number from 0, or a short string');
 }

@@ -18,7 +18,7 @@ export function joinSocket(socket: Socket, owner: Owner): [Caller, Report, Stop]
       if (own) own(error);
       else console.error('socket.io-driver:', error);
     };
-    const onStatus = (): void => [...all].forEach((it) => it.listeners.forEach((tell) => tell()));
+    const onStatus = (): void => [...all].forEach((it) => it.watchers.forEach((tell) => tell()));
     return [createCaller(socket, onError, onStatus), onError, all];
   });
   owners.unshift(owner);

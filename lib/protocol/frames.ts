@@ -121,10 +121,6 @@ export function isCallbackFrame(value: unknown): value is CallbackFrame {
   return isRecord(value) && isId(value.i) && isId(value.r) && isId(value.f) && hasArguments(value);
 }
 
-export function isItemsFrame(value: unknown): value is ItemsFrame {
-  return isRecord(value) && isId(value.r) && Array.isArray(value.s);
-}
-
 /** A bad `w` passes, so that the stream that it names can be refused. */
 export function isCreditFrame(value: unknown): value is CreditFrame {
   return isRecord(value) && isId(value.n);

@@ -44,8 +44,7 @@ export function emptyWeight(): Weight {
 
 /** Refuses a frame that would close the connection even in a packet of its own. */
 export function checkAttachments({ attachments, alone, hasBlob }: Weight, max: number): void {
-  if (hasBlob)
-    throw new TypeError('A Blob cannot be sent from here: use `await blob.arrayBuffer()`');
+  if (hasBlob) throw new TypeError('A Blob cannot be sent: use await blob.arrayBuffer()');
   // A parser that has no such limit has no placeholders either.
   if (attachments > max || (attachments && alone && max < Infinity)) {
     const message = `More than ${max} binary attachments, or one in a value that Socket.IO refuses`;

@@ -33,7 +33,7 @@ test.each([[{ v: {} }], [{}]])('an answer as for a call fails clearly: %j', asyn
   const { client, read, write } = await scripted();
   const items = drain(client.streams.words());
   await write({ r: (await read()).i, ...answer });
-  expect(await items).toEqual([failed('INVALID_INPUT', '"words" answered with no stream')]);
+  expect(await items).toEqual([failed('INVALID_INPUT', '"words" is no stream')]);
 });
 
 test('an argument that cannot be sent fails the stream', async () => {

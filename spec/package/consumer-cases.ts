@@ -54,7 +54,7 @@ export function consumerCases(project: () => string) {
     expect(await tsc('--noEmit', 'application.ts', 'application.mts')).toBe('');
   });
 
-  test('the client bundles for a browser, by itself, in at most 7,000 bytes gzipped', () => {
+  test('createClient bundles for a browser, by itself, in at most 7,000 bytes gzipped', () => {
     const { outputFiles, metafile } = buildSync({
       absWorkingDir: project(),
       entryPoints: ['page.mjs'],
@@ -67,7 +67,7 @@ export function consumerCases(project: () => string) {
       write: false,
     });
     expect(Object.values(metafile.outputs)).toMatchObject([
-      { imports: [], exports: ['ControllerError', 'createClient'] },
+      { imports: [], exports: ['createClient'] },
     ]);
     expect(outputFiles[0].text).not.toMatch(/\b(require|process|Buffer)[.(]/);
     expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(7000);

@@ -5,7 +5,7 @@ import {
   type Frame,
   isCallbackFrame,
   isId,
-  isItemsFrame,
+  type ItemsFrame,
   isRecord,
 } from '../../protocol/frames';
 import { FunctionExchange } from '../../protocol/function-exchange';
@@ -52,7 +52,7 @@ export function createCaller(
   const take = (request: Request): Request => {
     pending.delete(request.frame.i);
     clearTimeout(request.timer);
-    request.settings.signal?.removeEventListener('abort', request.abort!);
+    request.settings.signal?.removeEventListener('abort', request.onAbort!);
     return request;
   };
   const fail = (request: Request, error: unknown): void => {
@@ -72,8 +72,8 @@ export function createCaller(
     clearTimeout(request.timer);
     request.timer = after(timeout, () => {
       const [current, cause] = status();
-      const why = cause ? `. ${cause.message}` : '';
-      const message = `No answer to "${request.frame.e}" in ${timeout} ms. Status: ${current}${why}`;
+      const state = cause ? `${current}. ${cause.message}` : current;
+      const message = `No answer to "${request.frame.e}" in ${timeout} ms. Status: ${state}`;
       cancel(request, error ?? new ControllerError('TIMEOUT', message));
     });
   };
@@ -82,7 +82,7 @@ export function createCaller(
     const { frame, weight } = request;
     try {
       if (request.isRetried) tickets.stamp(request);
-      if (request.isRepeat) request.resume?.();
+      if (request.isRepeat) request.reopen?.();
       if (request.isResumable) startTimer(request);
       if (frame.k) weight!.bytes += `${frame.k}${frame.d}`.length * BYTES_PER_CHARACTER;
       write(frame, weight!, request.settings.batch);
@@ -100,13 +100,13 @@ export function createCaller(
     startTimer(request);
     settings.signal?.addEventListener(
       'abort',
-      (request.abort = () => cancel(request, settings.signal!.reason)),
+      (request.onAbort = () => cancel(request, settings.signal!.reason)),
     );
     // Functions outlive their call, but not their client.
     args.forEach((argument, position) => {
       if (typeof argument !== 'function') return;
       args[position] = (...values: unknown[]): unknown =>
-        settings.owner.error ?? argument(...values);
+        settings.owner.disposal ?? argument(...values);
     });
     try {
       request.weight = functions.pack(frame, args, frame.w ? Infinity : settings.timeout);
@@ -126,7 +126,7 @@ export function createCaller(
     const request = pending.get(id);
     // Socket.IO may hand over the last packets of one connection when the next one opens.
     if (unsent.has(request!)) return;
-    if (isItemsFrame(frame)) return request?.receive?.(frame);
+    if (Array.isArray(frame.s)) return request?.receive?.(frame as unknown as ItemsFrame);
     // With a call's id, a ticket says that the call's own was out of date, and that it did not run.
     if (tickets.receive(frame, request)) return request ? transmit(request) : flush();
     if (!frame.x) {
@@ -182,7 +182,7 @@ export function createCaller(
     cancel,
     send,
     release: (owner) =>
-      pending.forEach((it) => it.settings.owner === owner && cancel(it, owner.error)),
+      pending.forEach((it) => it.settings.owner === owner && cancel(it, owner.disposal)),
     stops: [
       ...renewalStops,
       ...statusStops,

@@ -36,7 +36,7 @@ function createOutbox(manager: Manager): Outbox {
 function checkExactSize(socket: Socket, frame: Frame): void {
   const max = maxPayloadOf(socket);
   const fits = (message: unknown): boolean => {
-    if (!isBinary(message)) return new TextEncoder().encode(message as string).length < max;
+    if (!isBinary(message)) return new Blob([message as string]).size < max;
     const size = sizeOfBinary(message);
     // Long-polling sends it as base64, behind one letter.
     return socket.io.engine.transport.name === 'polling'

@@ -7,9 +7,9 @@ import type { Timer } from '../../protocol/timers';
 export interface Owner {
   onError: ((error: unknown) => void) | undefined;
   /** They are told whenever the status may have changed. */
-  listeners: Set<() => void>;
+  watchers: Set<() => void>;
   /** What its calls fail with, once it has been disposed of. */
-  error?: ControllerError;
+  disposal?: ControllerError;
 }
 
 export interface CallSettings {
@@ -33,13 +33,13 @@ export interface Request {
   /** Whether a stream goes on after a reconnect. Unknown until the server has opened it once. */
   isResumable?: boolean;
   /** Brings a stream's frame up to date, just before it is sent again. */
-  resume?(): void;
+  reopen?(): void;
 
   // The rest is set by the `Caller`.
   weight?: Weight;
   timer?: Timer;
   /** Listens to the signal. */
-  abort?: () => void;
+  onAbort?: () => void;
   /** Whether it is a call that the server is to keep a receipt of. */
   isRetried?: boolean;
   /** Whether it was sent on an earlier connection. */
@@ -48,7 +48,7 @@ export interface Request {
 
 /** Why nothing more may be done under these settings, as a list: a signal's reason can be any value. */
 export function stopOf({ owner, signal }: CallSettings): [unknown] | undefined {
-  return signal?.aborted ? [signal.reason] : owner.error && [owner.error];
+  return signal?.aborted ? [signal.reason] : owner.disposal && [owner.disposal];
 }
 
 export function unsendable(error: unknown): ControllerError {

@@ -42,7 +42,7 @@ export function stream(
     reject: end,
     resolve() {
       if (isOpen) return end();
-      const message = `"${e}" answered with no stream: it returns none, or the server is too old`;
+      const message = `"${e}" is no stream, or the server is too old`;
       end(new ControllerError('INVALID_INPUT', message));
     },
     receive({ s, k }) {
@@ -50,10 +50,10 @@ export function stream(
       isOpen = true;
       request.isResumable = k !== undefined;
       frame.k = k ?? frame.k;
-      for (const item of s) arrived.push(item);
+      s.forEach((item) => arrived.push(item));
       wake();
     },
-    resume() {
+    reopen() {
       const held = arrived.length + unread.length;
       isOpen = false;
       frame.k ??= null;

@@ -1,1 +1,1 @@
-export * from 'socket.io-driver/client';
+export { createClient } from 'socket.io-driver/client';
