@@ -3,8 +3,8 @@ import { join, parse } from 'node:path';
 import ts from 'typescript';
 import { compilerOptions, createProject, pages, root, snippetsOf } from './snippets';
 
-// The router's page has browser blocks too, and spec/rpc/docs.spec.ts runs it.
-const ownPages = pages.filter((page) => page !== 'docs/rpc.md');
+// The README and the router's page have tests of their own.
+const ownPages = pages.filter((page) => !['README.md', 'docs/rpc.md'].includes(page));
 const snippets = ownPages.flatMap(snippetsOf);
 let project: ReturnType<typeof createProject>;
 
