@@ -16,7 +16,8 @@ const shared = ((globalThis as Record<symbol, Shared | undefined>)[
   Symbol.for('socket.io-driver/client')
 ] ??= [0, new WeakMap(), new WeakMap()]);
 
-export const [, outboxes, receiptKeys] = shared;
+export const outboxes: Shared[1] = shared[1];
+export const receiptKeys: Shared[2] = shared[2];
 
 /** This copy's frame ids count down from here. Those of versions that share nothing count up from 0. */
 const ID_BASE = 0 - shared[0]++ * 2 ** 40;
