@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
 import { launch } from '../spec/examples/launch';
 import { launchChromium } from '../spec/support/chromium';
+import { sideBySide } from './side-by-side';
 
 // Regenerates docs/example.png: the running example, in two tabs side by side.
 
 const TAB = { width: 460, height: 588 };
-const GAP = 20;
 
 async function useTwoTabs(browser: Browser, url: string): Promise<Page[]> {
   const open = async (name: string): Promise<Page> => {
@@ -25,24 +25,12 @@ async function useTwoTabs(browser: Browser, url: string): Promise<Page[]> {
   return [left, right];
 }
 
-async function compose(browser: Browser, tabs: Page[]): Promise<void> {
-  const shots = await Promise.all(tabs.map((tab) => tab.screenshot()));
-  const viewport = { width: 2 * TAB.width + 3 * GAP, height: TAB.height + 2 * GAP };
-  const sheet = await browser.newPage({ viewport });
-  await sheet.setContent(`
-    <style>
-      body { display: flex; gap: ${GAP}px; margin: ${GAP}px; background: #d9dce8 }
-      img { border-radius: 12px; box-shadow: 0 2px 10px #1c203030 }
-    </style>
-    ${shots.map((shot) => `<img src="data:image/png;base64,${shot.toString('base64')}">`).join('')}`);
-  await sheet.screenshot({ path: join(__dirname, '../docs/example.png') });
-}
-
 async function main(): Promise<void> {
   const browser = await launchChromium();
   const example = launch('start');
   try {
-    await compose(browser, await useTwoTabs(browser, await example.address()));
+    const tabs = await useTwoTabs(browser, await example.address());
+    await sideBySide(browser, tabs, join(__dirname, '../docs/example.png'));
   } finally {
     await Promise.all([browser.close(), example.stop()]);
   }
