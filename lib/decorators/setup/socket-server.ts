@@ -17,7 +17,7 @@ import { guardFrom } from '../compile/guards';
 import { anything } from '../emitting/emission';
 import { isClassOrInstance } from './from-class';
 import { expand, type Kind } from './globs';
-import { marked } from '../metadata/records';
+import { type Class, marked } from '../metadata/records';
 import { type ClassOptions, classOptionChecks } from '../compile/options';
 import type { Provider } from '../instances/provider';
 import { watchForClose } from '../instances/served-instance';
@@ -60,9 +60,13 @@ const aPortOrServer = expecting(
 /** The classes that some server has asked for by name, and that are therefore no default. */
 const listed = new WeakSet<object>();
 
+export function classOf(source: object): Class {
+  return (typeof source === 'function' ? source : source.constructor) as Class;
+}
+
 export function markListed(sources: Iterable<object>): object[] {
   const all = [...sources];
-  for (const source of all) listed.add(typeof source === 'function' ? source : source.constructor);
+  for (const source of all) listed.add(classOf(source));
   return all;
 }
 

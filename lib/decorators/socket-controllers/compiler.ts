@@ -87,12 +87,13 @@ export class CompatibleCompiler extends Compiler {
     const { read } = parameter;
     const body = parameter.body!;
     const options = body.transformOptions ?? this.transformOptions.parameterTransformOptions;
-    if (this.options.validate && incoming?.validate) {
+    const converts = body.transform ?? this.transformOptions.transform;
+    // Validation and a named type are this library's, and keep their meaning.
+    if ((this.options.validate && incoming?.validate) || (converts && body.type)) {
       const withOptions = { ...parameter, body: { ...body, transformOptions: options } };
       return super.readerFor({ ...site, parameter: withOptions });
     }
-    if (!(body.transform ?? this.transformOptions.transform)) return { read };
-    if (body.type) return super.readerFor(site);
+    if (!converts) return { read };
     const type = declaredType(where, declared.owner, key, position, NO_CONVERSION);
     const transformer =
       isBuiltIn(type) && !options

@@ -3,9 +3,9 @@ import { verify } from '../../definition/expectations';
 import { listOf, type Unchecked } from '../../definition/shape';
 import type { Provider } from '../instances/provider';
 import { watchForClose } from '../instances/served-instance';
-import type { MiddlewareOptions } from '../metadata/records';
+import type { Class, MiddlewareOptions } from '../metadata/records';
 import { expand, type Kind } from '../setup/globs';
-import { markListed, reporterOf, setUpAll } from '../setup/socket-server';
+import { classOf, markListed, reporterOf, setUpAll } from '../setup/socket-server';
 import { CompatibleCompiler } from './compiler';
 import { CompatibleBuilder } from './definition-builder';
 import { compileMiddleware } from './middleware';
@@ -14,7 +14,7 @@ import { checkOptions, type SocketControllersOptions, type TransformOptions } fr
 
 /** A class that is being served, with what its class decorator was given. */
 interface Loaded<Metadata> {
-  target: object;
+  target: Class;
   metadata: Metadata;
 }
 
@@ -75,10 +75,11 @@ export class SocketControllers {
       ({ names, providers }) =>
         [names?.regexp ?? '/', new CompatibleBuilder(compiler, providers).build()] as const,
     );
-    const installMiddleware = compileMiddleware(compiler, middlewares, report);
+    const middleware = compileMiddleware(compiler, middlewares, report);
+    for (const [, { definition }] of builders) definition.guard = middleware.guard;
 
     this.io = options.io ?? new Server();
-    installMiddleware(this.io, (name) => groups.some(({ names }) => names?.regexp.test(name)));
+    middleware.installOn(this.io, (name) => groups.some(({ names }) => names?.regexp.test(name)));
     for (const [index, home] of setUpAll(this.io, options, builders).entries()) {
       const { names } = groups[index]!;
       if (names) compiler.served.set(home, names);
@@ -90,11 +91,11 @@ export class SocketControllers {
 
     this.container = compiler.container as this['container'];
     this.controllers = controllers.map((target) => ({
-      target,
+      target: classOf(target),
       metadata: { namespace: compiler.providerOf(target).metadata.namespace },
     }));
     this.middlewares = middlewares.map((target) => ({
-      target,
+      target: classOf(target),
       metadata: { ...compiler.providerOf(target).metadata.middleware },
     }));
   }

@@ -109,6 +109,25 @@ test("middleware covers '/' by name, and a served namespace that the program mad
   expect(await visit('/', '/chat')).toEqual(['main', 'all']);
 });
 
+test("removing the server's listeners lets no socket past the middleware", async () => {
+  const { messages, onError } = errorLog();
+  @d.SocketController('/chat')
+  class Chat {}
+  class Closed {
+    use(_socket, next) {
+      next(new Error('Closed'));
+    }
+  }
+  const { io, connect } = await serveWith(d, {
+    controllers: [Chat],
+    middlewares: [Closed],
+    onError,
+  });
+  io.removeAllListeners();
+  await expect(connect('/chat')).rejects.toThrow('Internal error');
+  expect(messages).toEqual([expect.stringContaining('@Middleware cannot run here')]);
+});
+
 test('a glob finds classes', async () => {
   const controllers = [`${__dirname}/../fixtures/controllers/**.*`];
   const { app } = await serveWith(d, { controllers });
