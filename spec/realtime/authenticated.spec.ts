@@ -175,6 +175,22 @@ describe('renewal', () => {
     expect(asked).toHaveLength(1);
   });
 
+  test('works with connection state recovery, which sends events through the adapter', async () => {
+    const server = await start(verify, {}, { connectionStateRecovery: {} });
+    let round = 0;
+    const { socket, at } = await connectAndBeAsked(server, (give) =>
+      give(lasting(HOUR, { id: 'ann', round: ++round })),
+    );
+    const client = clientOf(socket);
+    at(HOUR - 30_000);
+    await next(socket, 'auth:renew');
+    await roundTrip(socket);
+    expect(await client.methods.me()).toMatchObject({ round: 2 });
+    at(3 * HOUR);
+    await next(socket, 'connect');
+    expect([await client.methods.me(), socket.recovered]).toEqual([{ id: 'ann', round: 3 }, false]);
+  });
+
   test('is asked for when a fifth of a short life is left', async () => {
     const { open } = await start();
     const auth = lasting(2000);
