@@ -2,6 +2,8 @@
 
 export const NAMESPACE = '/bench';
 export const NEWS = '/news';
+/** Where a server that stands for two nodes serves each. */
+export const NODE_PATHS = ['/first/', '/second/'];
 export const TOKEN = 'let-me-in';
 /** Calls under way at once, in the cases that have more than one. */
 export const IN_FLIGHT = 32;

@@ -5,6 +5,7 @@ import { calls } from './calls';
 import { connections } from './connections';
 import { heap } from './heap';
 import { latency } from './latency';
+import { realtime } from './realtime';
 import { scale } from './scale';
 import { streams } from './streams';
 
@@ -31,6 +32,7 @@ export const cases = {
   'busy-1000': broadcast(pair, 3, { senders: 20, listeners: 1000 }),
   broadcast: broadcast(controlled, 4, { senders: 1, listeners: 1000 }),
   connections,
+  realtime,
   'heap-100': heap(['empty', ...pair, ...frameworks], 100),
   'heap-1000': heap(['empty', ...pair], 1000),
   scale,

@@ -6,6 +6,7 @@ export const contenders = {
   driver: { label: 'socket.io-driver', file: 'driver' },
   ungathered: { label: 'socket.io-driver, no gathering', file: 'driver' },
   retried: { label: 'socket.io-driver, retried calls', file: 'driver' },
+  realtime: { label: 'socket.io-driver/realtime', file: 'driver-realtime' },
   classes: { label: 'socket.io-driver, classes', file: 'driver-classes' },
   'namespace-controller': { label: 'socket.io-namespace-controller', file: 'namespace-controller' },
   'socket-controllers': { label: 'socket-controllers', file: 'socket-controllers' },

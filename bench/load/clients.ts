@@ -11,6 +11,10 @@ export function connect({ url }: Target, namespace = NAMESPACE, token = TOKEN): 
     reconnection: false,
     auth: { token },
   });
+  return connected(socket);
+}
+
+export function connected(socket: Socket): Promise<Socket> {
   return new Promise((resolve, reject) => {
     socket.once('connect', () => resolve(socket));
     socket.once('connect_error', (error) => {

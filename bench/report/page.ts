@@ -1,5 +1,6 @@
 // The figures in docs/performance.md and the README. What did not run is left out.
 import type { CaseName } from '../cases/list';
+import { IDLE_SECONDS, MEMBERS, NAMESPACES } from '../cases/realtime';
 import { type Contender, contenders, peers } from '../contenders/list';
 import { factor, number, spread, table } from './cells';
 import { type CaseResult, figure, namesIn, ratio, type Results } from './results';
@@ -93,6 +94,29 @@ function scaleTable(result: CaseResult = {}): string {
   return table(['Server', 'Sockets', 'CPU per new socket', 'CPU per call', 'Process RSS'], rows);
 }
 
+function realtimeTable(result: CaseResult = {}): string {
+  if (!result.realtime) return '';
+  const count = (key: string): string => number(median(result, 'realtime', key));
+  const seconds = number(median(result, 'realtime', 'joinMs') / 1000, 1);
+  return table(
+    ['Case', 'Count'],
+    [
+      [
+        `${number(MEMBERS)} members join in ${seconds} s`,
+        `${count('joinPackets')} packets to a client that watches`,
+      ],
+      ...NAMESPACES.map((size) => [
+        `${number(size)} namespaces with presence, idle for ${IDLE_SECONDS} s`,
+        `${count(`idleMessages${size}`)} messages between nodes, ${count(`idleBytes${size}`)} bytes`,
+      ]),
+      [
+        `One write to a feed with ${number(MEMBERS)} subscribers`,
+        `${count('readsPerNode')} reads a node`,
+      ],
+    ],
+  );
+}
+
 /** Markdown, by the name of its marker. */
 export function pageSectionsOf(results: Results): Record<string, string> {
   return {
@@ -113,6 +137,7 @@ export function pageSectionsOf(results: Results): Record<string, string> {
     ]),
     rpc: rpcTable(results),
     frameworks: frameworkTable(results),
+    realtime: realtimeTable(results.cases.realtime),
     heap: heapTable(results),
     scale: scaleTable(results.cases.scale),
   };

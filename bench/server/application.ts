@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { Server } from 'socket.io';
 import { type Message, messageOf } from '../workload';
 
-export const counts = { calls: 0, middleware: 0 };
+export const counts = { calls: 0, middleware: 0, reads: 0, nodeMessages: 0, nodeBytes: 0 };
 
 export function echo(message: Message): Message {
   counts.calls++;

@@ -24,7 +24,7 @@ export interface Memory {
 
 export interface Questions {
   port(): number;
-  usage(): Usage;
+  usage(): Usage & typeof counts;
   memory(): Memory;
   /** Resolves once a Socket.IO server holds just this many connections. */
   settle(connections: number): Promise<void>;
