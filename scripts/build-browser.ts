@@ -1,6 +1,7 @@
 import { build, type BuildOptions, buildSync, type Plugin } from 'esbuild';
 import { resolve } from 'node:path';
 import { privateClientNames } from './client-names';
+import './bundle-console';
 
 interface Bundle {
   entry: string;

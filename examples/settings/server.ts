@@ -3,6 +3,7 @@ import cluster from 'node:cluster';
 import { createServer } from 'node:http';
 import { Server } from 'socket.io';
 import { driver } from 'socket.io-driver';
+import { createConsole } from 'socket.io-driver/inspect';
 import { backend } from './backends';
 import { notifications } from './controllers/notifications';
 import { settings } from './controllers/settings';
@@ -10,8 +11,13 @@ import { buildSite } from './site';
 import { listen, run, stopSignal } from './startup';
 
 run(async () => {
-  const httpServer = createServer(await buildSite());
+  const site = await buildSite();
+  const httpServer = createServer((request, response) =>
+    (request.url === '/console' ? inspect : site)(request, response),
+  );
   const io = new Server(httpServer);
+  // It shows the API to whoever can load it. This server listens on 127.0.0.1 only.
+  const inspect = createConsole(io, { title: 'Shared settings' });
   await backend.attach?.(io, () => handle.all.refresh());
 
   const setupController = driver(io, { limits: { callsPerSecond: 20 } });

@@ -13,6 +13,7 @@ export async function listen(server: Server): Promise<void> {
   await once(server.listen(integerFromEnv('PORT', 3000, 0, 65_535), '127.0.0.1'), 'listening');
   const { port } = server.address() as AddressInfo;
   console.log(`Open http://127.0.0.1:${port} in two tabs`);
+  console.log(`Try its methods at http://127.0.0.1:${port}/console`);
 }
 
 /** Ctrl-C reaches a worker twice, from the terminal and from the primary, so repeats are ignored. */

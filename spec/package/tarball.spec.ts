@@ -33,7 +33,11 @@ consumerCases(() => project);
 test('it holds what lib builds to, and nothing stale', () => {
   const filesIn = (path: string) =>
     (readdirSync(path, { recursive: true }) as string[]).filter((it) => /\.\w+$|LICENSE/.test(it));
-  const built = filesIn(join(folder, 'checkout/lib')).flatMap((file) =>
+  // The console's page is bundled into one module.
+  const sources = filesIn(join(folder, 'checkout/lib')).filter(
+    (it) => !/^inspect\/page\//.test(it),
+  );
+  const built = sources.flatMap((file) =>
     ['.js', '.d.ts', ...(/^(client|testing)\//.test(file) ? ['.d.mts'] : [])].map(
       (extension) => `dist/${file.replace(/\.ts$/, extension)}`,
     ),

@@ -1,0 +1,131 @@
+import type { Server } from 'socket.io';
+import {
+  type DefinitionShape,
+  type EmitOptions,
+  isLifecycleName,
+  listOf,
+  type MethodShape,
+  type MethodsShape,
+  wrapsGenerator,
+} from '../definition/shape';
+import { isSchema, type Schema } from '../definition/standard-schema';
+import { controllersOf } from '../server/front-end';
+import type {
+  Arguments,
+  EventDescription,
+  JsonSchema,
+  MethodDescription,
+  NamespaceDescription,
+} from './description';
+import { jsonSchemaOf } from './json-schema';
+
+interface PublicMethod extends MethodShape {
+  name: string;
+  context: string | undefined;
+}
+
+/** What a client learns of an error. */
+export const FAILURE: JsonSchema = {
+  type: 'object',
+  properties: { code: { type: 'string' }, message: { type: 'string' }, details: {} },
+  required: ['code', 'message'],
+};
+
+/** By code unit, so that neither the locale nor the order of set-up changes the result. */
+function sorted<T>(items: T[], keyOf: (item: T) => string): T[] {
+  return items.sort((a, b) => Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b)));
+}
+
+function publicMethodsOf({ methods, contexts }: DefinitionShape): PublicMethod[] {
+  const from = (shapes: MethodsShape | undefined, context?: string): PublicMethod[] =>
+    Object.entries(shapes ?? {})
+      .filter(([name]) => !name.startsWith('_') && !isLifecycleName(name))
+      .map(([name, it]) => ({
+        ...(typeof it === 'function' ? { handler: it } : it),
+        name,
+        context,
+      }));
+  const inContexts = Object.entries(contexts ?? {}).flatMap(([name, it]) => from(it.methods, name));
+  return [...from(methods), ...inContexts];
+}
+
+function argumentsOf(schemas: unknown, side: 'input' | 'output'): Arguments | undefined {
+  if (Array.isArray(schemas) && schemas.every(isSchema)) {
+    return schemas.map((schema: Schema) => jsonSchemaOf(schema, side));
+  }
+  // A class's method may have an `input` of ours, which says nothing of what a client sends.
+  if (!isSchema(schemas) || schemas['~standard'].vendor === 'socket.io-driver') return undefined;
+  return jsonSchemaOf(schemas, side);
+}
+
+function emitsOf({ event, to }: EmitOptions): MethodDescription['emits'] {
+  if (!event) return undefined;
+  // The names of rooms are the server's own business.
+  return { event, to: typeof to === 'string' ? to : to ? 'room' : 'sender' };
+}
+
+function describeMethod(method: PublicMethod): MethodDescription {
+  const { name, context, description, handler, input, output, cursor, once, emit } = method;
+  const isGenerator =
+    wrapsGenerator.has(handler) ||
+    Object.prototype.toString.call(handler) === '[object AsyncGeneratorFunction]';
+  return {
+    name,
+    context,
+    description: description || undefined,
+    input: argumentsOf(input, 'input'),
+    output: output && jsonSchemaOf(output, 'output'),
+    stream: isGenerator || cursor ? { resumable: !!cursor } : undefined,
+    once: once || undefined,
+    emits: emitsOf(emit ?? {}),
+  };
+}
+
+/** What `events` declares, and what the methods' `emit` options send. */
+function describeEvents(
+  definitions: DefinitionShape[],
+  methods: PublicMethod[],
+): EventDescription[] {
+  const sent = new Map<string, JsonSchema[]>();
+  const note = (event: string | undefined, payload: JsonSchema): void => {
+    if (event) sent.set(event, [...(sent.get(event) ?? []), payload]);
+  };
+  for (const { emit, output } of methods.filter((method) => method.emit)) {
+    note(emit!.event, output ? jsonSchemaOf(output, 'output') : {});
+    note(emit!.failure, FAILURE);
+  }
+  const payloads = new Map<string, Arguments | undefined>();
+  for (const [name, schemas] of sent) {
+    const agree = new Set(schemas.map((schema) => JSON.stringify(schema))).size === 1;
+    payloads.set(name, agree ? schemas[0] : undefined);
+  }
+  for (const [name, value] of definitions.flatMap((it) => Object.entries(it.events ?? {}))) {
+    payloads.set(name, argumentsOf(value, 'output') ?? payloads.get(name));
+  }
+  const events = [...payloads].map(([name, payload]) => ({ name, payload }));
+  return sorted(events, (event) => event.name);
+}
+
+/** Describes the controllers that are set up now. */
+export function describeNamespaces(io: Server): NamespaceDescription[] {
+  return sorted(controllersOf(io), (it) => it.label).map(({ label, regexp, definitions }) => {
+    const methods = sorted(
+      definitions.flatMap(publicMethodsOf),
+      ({ name, context }) => `${name}\0${context ?? ''}`,
+    );
+    const descriptions = new Set(definitions.flatMap((it) => listOf(it.description)));
+    return {
+      label,
+      kind: !regexp ? 'fixed' : label.startsWith(`/${regexp.source}/`) ? 'regexp' : 'pattern',
+      description: [...descriptions].join('\n\n') || undefined,
+      methods: methods.map(describeMethod),
+      events: describeEvents(definitions, methods),
+    };
+  });
+}
+
+/** Where and how clients connect. `io.path()` misses a path that was given to `io.attach`. */
+export function describeEndpoint(io: Server): { path: string; transports: string[] } {
+  const { path, transports } = (io.engine?.opts ?? {}) as { path?: string; transports?: string[] };
+  return { path: path ?? io.path(), transports: transports ?? ['polling', 'websocket'] };
+}

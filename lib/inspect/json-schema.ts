@@ -1,0 +1,102 @@
+import type { Schema } from '../definition/standard-schema';
+import { isRecord } from '../protocol/frames';
+import type { JsonSchema } from './description';
+
+type Side = 'input' | 'output';
+
+/** https://standardschema.dev/json-schema */
+type Converter = Record<Side, (options: { target: string; libraryOptions?: object }) => unknown>;
+
+interface ZodNode {
+  zodSchema: { _zod: { def: { type: string; coerce?: boolean } } };
+  jsonSchema: JsonSchema;
+}
+
+const DATE: JsonSchema = { type: 'string', format: 'date-time' };
+
+/** Valibot's transformations that leave a value's type as it is. */
+const KEEPS_TYPE = /^(trim|normalize|brand|flavor|readonly|to_\w+_(case|value)$|\w+_items$)/;
+
+/**
+ * By default, a library gives up on a whole schema for one part that JSON Schema cannot express.
+ * With these options only that part is open, and a date is the string that it travels as.
+ */
+function lenientOptions(vendor: string, side: Side): object | undefined {
+  const isSent = side === 'output';
+  switch (vendor) {
+    case 'zod':
+      return {
+        unrepresentable: 'any',
+        override({ zodSchema, jsonSchema }: ZodNode): void {
+          const { type, coerce } = zodSchema._zod.def;
+          if (type === 'date' && (isSent || coerce)) Object.assign(jsonSchema, DATE);
+        },
+      };
+    case 'valibot':
+      return {
+        errorMode: 'ignore',
+        overrideSchema: ({ valibotSchema }: { valibotSchema: { type: string } }) =>
+          isSent && valibotSchema.type === 'date' ? { ...DATE } : undefined,
+        overrideAction: ({ valibotAction: it }: { valibotAction: Record<string, string> }) =>
+          isSent && it.kind === 'transformation' && !KEEPS_TYPE.test(it.type!) ? {} : undefined,
+      };
+    case 'arktype':
+      return {
+        fallback: {
+          date: () => (isSent ? { ...DATE } : {}),
+          default: ({ base }: { base: JsonSchema }) => base,
+        },
+      };
+    default:
+      return undefined;
+  }
+}
+
+const SCHEMA_MAPS = ['properties', 'patternProperties', 'dependencies', 'definitions', '$defs'];
+const SCHEMA_LISTS = ['items', 'anyOf', 'oneOf', 'allOf'];
+const SCHEMAS = ['additionalProperties', 'additionalItems', 'propertyNames', 'contains', 'not'];
+const CONDITIONS = ['if', 'then', 'else'];
+
+/** A schema and all those inside it. A `default` or a `const` is data, whatever keys it has. */
+export function nodesOf(schema: unknown): JsonSchema[] {
+  if (!isRecord(schema)) return [];
+  const children = [
+    ...SCHEMA_MAPS.flatMap((key) => Object.values(schema[key] ?? {})),
+    ...[...SCHEMA_LISTS, ...SCHEMAS, ...CONDITIONS].flatMap((key) => schema[key]),
+  ];
+  return [schema, ...children.flatMap(nodesOf)];
+}
+
+/** Whether a value holds the present time, as a date or in milliseconds or seconds. */
+function holdsNow(value: unknown): boolean {
+  if (typeof value === 'object') return Object.values(value ?? {}).some(holdsNow);
+  const times = typeof value === 'number' ? [value, value * 1000] : [Date.parse(String(value))];
+  return times.some((time) => Math.abs(time - Date.now()) < 10_000);
+}
+
+function convert(schema: Schema, side: Side): JsonSchema {
+  const { vendor, jsonSchema } = schema['~standard'] as { vendor: string; jsonSchema?: Converter };
+  if (!jsonSchema) return {};
+  const options = { target: 'draft-07', libraryOptions: lenientOptions(vendor, side) };
+  const run = (): JsonSchema[] => nodesOf(JSON.parse(JSON.stringify(jsonSchema[side](options))));
+
+  // A default that a function makes, such as an id or the time, would differ in every document.
+  const nodes = run();
+  const again = nodes.some((node) => 'default' in node) ? run() : nodes;
+  nodes.forEach((node, index) => {
+    const isSteady = JSON.stringify(node.default) === JSON.stringify(again[index]?.default);
+    if (!isSteady || holdsNow(node.default)) delete node.default;
+    delete node.$schema;
+    delete node.$id;
+  });
+  return nodes[0] ?? {};
+}
+
+/** What a schema takes or gives, or `{}` if it does not convert. */
+export function jsonSchemaOf(schema: Schema, side: Side): JsonSchema {
+  try {
+    return convert(schema, side);
+  } catch {
+    return {};
+  }
+}
