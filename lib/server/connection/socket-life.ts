@@ -4,7 +4,7 @@ import { addMembers } from '../emitting/members';
 import { ackContainer } from '../socket-io/acks';
 import { keepConnectsInOrder } from '../socket-io/client';
 import { dropConnection } from '../socket-io/connection';
-import { socketInterceptor } from '../socket-io/interception';
+import { socketInterceptor, type SocketSteps } from '../socket-io/interception';
 import type { Auth, Client } from '../socket-io/namespace';
 import { type Built, replay } from '../socket-io/recovery';
 import { requireMembers } from '../socket-io/required';
@@ -44,7 +44,7 @@ type State = keyof typeof NEXT;
 const LIFE = Symbol('socket.io-driver');
 
 /** One socket, from its request to connect until its last hook. Only this file changes its state. */
-export class SocketLife {
+export class SocketLife implements SocketSteps {
   #state: State = 'requested';
   #served: ServedNamespace;
   /** Present until it is admitted or turned away. */
@@ -145,13 +145,11 @@ export class SocketLife {
     });
   }
 
-  /** `socket.disconnect(close)` was called. Tells whether Socket.IO should act on it. */
   dismiss(close: boolean): boolean {
     if (this.#attempt) this.#attempt.dismissal = { close };
     return close || this.#state !== 'disconnecting';
   }
 
-  /** The socket is to end. `proceed` has Socket.IO end it, and tell the listeners. */
   close(reason: string, description: unknown, proceed: () => void): void {
     const socket = this.#socket;
     if (this.#attempt) return proceed();
@@ -190,7 +188,6 @@ export class SocketLife {
     this.#abandonQuestions();
   }
 
-  /** `emitWithAck` was called with no time limit. */
   asked(answer: Promise<unknown>): void {
     if (!this.#session) return;
     noteQuestion(this.#socket, answer);
@@ -275,11 +272,7 @@ export class SocketLife {
 
 const containAcks = ackContainer((socket, error) => Session.of(socket)?.report(error, 'ack'));
 
-const intercept = socketInterceptor({
-  disconnect: (socket, close) => SocketLife.of(socket)!.dismiss(close),
-  close: (socket, ...closing) => SocketLife.of(socket)!.close(...closing),
-  ask: (socket, answer) => SocketLife.of(socket)!.asked(answer),
-});
+const intercept = socketInterceptor(SocketLife.of);
 
 function ignore(): void {}
 
