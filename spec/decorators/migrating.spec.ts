@@ -13,18 +13,20 @@ describe.each([
 ])('the table for %s', (library, spec) => {
   const section = sections.find((it) => it.startsWith(`${library}\n`))!;
   const rows = [...section.matchAll(/^\| (`.*?) +\| (.*)\|$/gm)];
+  const same = /^These are the same: ([^.]*)/m.exec(section)?.[1].split(/,\s/) ?? [];
 
   test(`has the rows that ${spec} has tests for`, () => {
     const titles = [...read(spec).matchAll(/^test\('(.+?)',/gm)].map(([, title]) => title);
     expect(titles.length).toBeGreaterThan(0);
-    expect(rows.map(([, theirs]) => theirs.replaceAll('`', ''))).toEqual(titles);
+    const listed = [...same, ...rows.map(([, theirs]) => theirs)];
+    expect(listed.map((it) => it.replaceAll('`', '')).sort()).toEqual(titles.sort());
   });
 
   test('recommends only decorators that exist', () => {
     const advice = rows.map(
-      ([, theirs, ours]) => (ours.startsWith('The same') ? theirs : '') + ours,
+      ([, theirs, ours]) => (same.length || ours.startsWith('The same') ? theirs : '') + ours,
     );
-    const names = [...advice.join().matchAll(/@(\w+)/g)].map(([, name]) => name);
+    const names = [...[...same, ...advice].join().matchAll(/@(\w+)/g)].map(([, name]) => name);
     expect(names.length).toBeGreaterThan(0);
     expect(names.filter((name) => !(name in entry))).toEqual([]);
   });
