@@ -187,7 +187,9 @@ export function createCaller(
       ...renewalStops,
       ...statusStops,
       ...queueStops,
-      listen(socket, BATCH_EVENT, (payload: unknown) => [payload].flat().forEach(receive)),
+      listen(socket, BATCH_EVENT, (payload: unknown) =>
+        (Array.isArray(payload) ? payload : [payload]).forEach(receive),
+      ),
       () => functions.disconnect(),
     ],
   };
