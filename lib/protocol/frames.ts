@@ -132,7 +132,7 @@ export function isWindow(value: unknown): value is number {
 
 export function isCursor(value: unknown): value is Cursor {
   if (typeof value === 'string') return value.length <= MAX_CURSOR_LENGTH;
-  return typeof value === 'number' && value >= 0 && value <= Number.MAX_SAFE_INTEGER;
+  return typeof value === 'number' && value >= 0 && value < 2 ** 53;
 }
 
 /** Positions are checked against the lists' lengths, so no number in a frame sizes anything. */

@@ -33,9 +33,7 @@ function copyBinary(value: ArrayBuffer | ArrayBufferView | Blob): unknown {
   if ('readUInt8' in value && !('_isBuffer' in value))
     return Uint8Array.prototype.slice.call(value);
   // The msgpack parser takes any other view for an object in a browser, and sends all of its buffer in Node.
-  const copy = new ArrayBuffer(value.byteLength);
-  new Uint8Array(copy).set(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
-  return copy;
+  return new Uint8Array(value.buffer, value.byteOffset, value.byteLength).slice().buffer;
 }
 
 export function emptyWeight(): Weight {
