@@ -11,7 +11,7 @@ function compose(question: string, messages: Message[]): string {
   const quotes = found.slice(-3).map(({ author, text }) => `${author} wrote “${text}”`);
   return [
     `I looked for your words in this room’s latest messages, ${messages.length} in all.`,
-    quotes.length ? `${quotes.join(', and ')}.` : 'Nobody has used them yet.',
+    quotes.length ? quotes.join(' ') : 'Nobody has used them yet.',
     'Searching is all that I can do, and I answer slowly so that you have time to stop me.',
   ].join(' ');
 }
