@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { idleAfter, type Timer } from '../../protocol/timers';
+import { IdTable, SLOTS_BYTES } from './id-table';
 import type { Attempt, Claim, ReceiptStore, StoredAnswer } from './store';
 
 // Rough costs in V8's heap.
 const RECEIPT_BYTES = 64;
-const CLIENT_BYTES = 320;
+const CLIENT_BYTES = 384;
 
 /** An answer up to this size stays as long as its receipt. Larger ones make way for later ones. */
 const SMALL_ANSWER = 1024;
@@ -12,7 +13,7 @@ const SMALL_ANSWER = 1024;
 const FAIR_SHARE = 100;
 
 type Receipt = 'running' | 'lost' | StoredAnswer;
-type ClientReceipts = Map<number, Receipt>;
+type ClientReceipts = IdTable<Receipt>;
 
 /** The receipts of one ticket. */
 interface ReceiptSet {
@@ -58,9 +59,9 @@ export class MemoryStore implements ReceiptStore {
       if (receipts.size >= FAIR_SHARE && this.#bytes > this.#half * 0.75) return 'full';
     }
     const bytes = receipts ? RECEIPT_BYTES : RECEIPT_BYTES + CLIENT_BYTES;
-    if (!receipts) set.clients.set(client, (receipts = new Map()));
-    receipts.set(id, 'running');
-    this.#count(set, bytes);
+    if (!receipts) set.clients.set(client, (receipts = new IdTable()));
+    const hasGrown = receipts.add(id, 'running');
+    this.#count(set, hasGrown ? bytes + SLOTS_BYTES : bytes);
     return 'granted';
   }
 
@@ -68,21 +69,23 @@ export class MemoryStore implements ReceiptStore {
     const set = this.#sets.get(ticket);
     const receipts = set?.clients.get(client);
     if (!set || !receipts) return;
-    if (!answer || answer.bytes > this.#half) return void receipts.set(id, 'lost');
-    receipts.set(id, answer);
+    if (!answer || answer.bytes > this.#half) return receipts.replace(id, 'lost');
+    receipts.replace(id, answer);
     if (answer.bytes <= SMALL_ANSWER) return this.#count(set, answer.bytes);
     this.#large.set(answer, { set, receipts, id });
     this.#largeBytes += answer.bytes;
     for (const [oldest, place] of this.#large) {
       if (this.#largeBytes <= this.#half) break;
-      place.receipts.set(place.id, 'lost');
+      place.receipts.replace(place.id, 'lost');
       this.#forgetLarge(oldest);
     }
   }
 
   release({ ticket, client, id }: Attempt): void {
     const set = this.#sets.get(ticket);
-    if (set?.clients.get(client)?.delete(id)) this.#count(set, -RECEIPT_BYTES);
+    if (!set) return;
+    set.clients.get(client)!.delete(id);
+    this.#count(set, -RECEIPT_BYTES);
   }
 
   /** A flood from many clients shortens the time that receipts last, and refuses nobody else. */
