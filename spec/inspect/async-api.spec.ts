@@ -4,6 +4,7 @@ import { createServer } from 'node:http';
 import { OnMessage, SocketController, useSocketServer } from 'socket.io-driver/decorators';
 import { toAsyncApi } from 'socket.io-driver/inspect';
 import { z } from 'zod';
+import { setUpChat } from '../../examples/chat/server/controllers';
 import { Auction } from '../../examples/classes/auction';
 import { notifications } from '../../examples/settings/controllers/notifications';
 import { settings } from '../../examples/settings/controllers/settings';
@@ -215,6 +216,16 @@ test('the settings example', async () => {
     'update',
     'whoami',
   ]);
+});
+
+test('the chat example', async () => {
+  const { io } = idleServer();
+  const history = { add: () => 1, after: () => [] };
+  setUpChat(io, { history, verify: async () => undefined, receipts: true });
+  const document = await parsed(toAsyncApi(io, INFO));
+  const titles = titlesOf(document);
+  expect(titles).toEqual(expect.arrayContaining(['askBot', 'messages', 'send', 'setPresence']));
+  expect(JSON.stringify(toAsyncApi(io, INFO))).not.toContain('_presence');
 });
 
 test('class controllers', async () => {

@@ -9,6 +9,7 @@ import { z } from 'zod';
 import { launch } from '../examples/launch';
 import { launchChromium } from '../support/chromium';
 import { afterTest, deferred } from '../support/loopback';
+import { newDatabase, startChat } from './chat/support';
 
 jest.setTimeout(90_000);
 
@@ -295,3 +296,20 @@ test('the settings example prints the address of its console', async () => {
   await press('Call');
   await sees('.result', '"revision"');
 });
+
+test('the chat example has a console, and gives it a token', async () => {
+  const chat = await startChat({ DATABASE: newDatabase() });
+  const address = `${chat.url}/console`;
+  const { page, press, sees, choose, connect } = await visit(address);
+  await page.getByLabel('room parameter').fill('general');
+  await page.getByLabel('Auth').fill(await (await fetch(`${address}/auth`)).text());
+  await connect();
+  await choose('messages');
+  await press('Start');
+  await choose('send');
+  await press('Call');
+  await sees('.outcome', 'Answered');
+  await choose('messages');
+  await sees('.items', '"author":"Console"');
+  expect(chat.output.stdout).toContain(address);
+}, 240_000);

@@ -4,6 +4,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { Server } from 'socket.io';
+import { createConsole } from 'socket.io-driver/inspect';
 import { setUpChat } from './controllers';
 import { openDatabase } from './database';
 import { createSignIn } from './sign-in';
@@ -21,7 +22,7 @@ export async function main(): Promise<void> {
   const port = integerFromEnv('PORT', 3000, 0, 65_535);
   const tokenSeconds = integerFromEnv('TOKEN_SECONDS', 60, 2, 86_400);
   const database = openDatabase(DATABASE || fileURLToPath(new URL('../chat.db', import.meta.url)));
-  const { routes, verify } = createSignIn(database.secret, tokenSeconds);
+  const { routes, verify, socketToken } = createSignIn(database.secret, tokenSeconds);
 
   const app = express();
   const httpServer = createServer(app);
@@ -30,11 +31,18 @@ export async function main(): Promise<void> {
   const { setupController } = setUpChat(io, { history: database.history, verify, receipts });
 
   app.use('/api', routes);
+  // For development only: these show the API, and give a token, to whoever can reach them.
+  app.get('/console', createConsole(io, { title: 'Chat' }));
+  app.get('/console/auth', async (_request, response) => {
+    response.json({ token: await socketToken({ id: 'console', name: 'Console' }, 3600) });
+  });
   app.use(process.argv.includes('--dev') ? await liveSite(httpServer) : await builtSite());
 
   const stopped = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   await once(httpServer.listen(port, '127.0.0.1'), 'listening');
-  console.log(`Open http://127.0.0.1:${(httpServer.address() as AddressInfo).port} in two tabs`);
+  const url = `http://127.0.0.1:${(httpServer.address() as AddressInfo).port}`;
+  console.log(`Open ${url} in two tabs`);
+  console.log(`Try its methods at ${url}/console with the auth from ${url}/console/auth`);
 
   await stopped;
   await setupController.close({ timeout: 5000 });

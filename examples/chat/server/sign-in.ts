@@ -10,11 +10,14 @@ const SESSION_SECONDS = 12 * 60 * 60;
 
 const signInBody = z.object({ name: z.string().trim().min(1).max(MAX_NAME_LENGTH) });
 
+interface SignIn {
+  routes: Router;
+  verify: Services['verify'];
+  socketToken(user: User, seconds: number): Promise<string>;
+}
+
 /** The HTTP routes that give out tokens, and the check of a socket's token. */
-export function createSignIn(
-  secret: string,
-  tokenSeconds: number,
-): { routes: Router; verify: Services['verify'] } {
+export function createSignIn(secret: string, tokenSeconds: number): SignIn {
   const key = new TextEncoder().encode(secret);
 
   const sign = ({ id, name }: User, purpose: Purpose, seconds: number): Promise<string> =>
@@ -56,5 +59,9 @@ export function createSignIn(
     else next(error);
   };
 
-  return { routes: routes.use(refuseBody), verify: (token) => check(token, 'socket') };
+  return {
+    routes: routes.use(refuseBody),
+    verify: (token) => check(token, 'socket'),
+    socketToken: (user, seconds) => sign(user, 'socket', seconds),
+  };
 }
