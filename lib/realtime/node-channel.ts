@@ -16,11 +16,15 @@ function reachesOtherNodes(adapter: object): boolean {
 export class NodeChannel<Message> {
   #io: Server;
   #event: string;
+  #listener: (text: string) => void;
 
   /** `name` ends in the version of the messages' format: nodes are upgraded one at a time. */
-  constructor(io: Server, name: string) {
+  constructor(io: Server, name: string, receive: (message: Message) => void) {
     this.#io = io;
     this.#event = `socket.io-driver:${name}`;
+    this.#listener = (text) => receive(JSON.parse(text) as Message);
+    // Not at once: `handle.remove()` would take it for a listener of the `created` that is running.
+    queueMicrotask(() => this.listen());
   }
 
   get hasOtherNodes(): boolean {
@@ -28,14 +32,14 @@ export class NodeChannel<Message> {
   }
 
   send(message: Message): void {
-    if (this.hasOtherNodes) this.#io.sockets.serverSideEmit(this.#event, JSON.stringify(message));
+    if (!this.hasOtherNodes) return;
+    this.listen();
+    this.#io.sockets.serverSideEmit(this.#event, JSON.stringify(message));
   }
 
-  /** Listens for as long as the server lives. */
-  listen(receive: (message: Message) => void): void {
-    // Not at once: `handle.remove()` would take it for a listener of the `created` that is running.
-    queueMicrotask(() => {
-      this.#io.sockets.on(this.#event, (text: string) => receive(JSON.parse(text) as Message));
-    });
+  /** Adds the listener if it is not there: the application may have called `io.removeAllListeners()`. */
+  listen(): void {
+    const main = this.#io.sockets;
+    if (!main.listeners(this.#event).includes(this.#listener)) main.on(this.#event, this.#listener);
   }
 }

@@ -300,6 +300,15 @@ describe('expiry', () => {
     expect(socket.active).toBe(false);
   });
 
+  test('holds when the application removes all listeners', async () => {
+    const server = await start();
+    server.io.of('/a').removeAllListeners();
+    const { socket, at, served } = await connectAndBeAsked(server, lasting(HOUR));
+    served.removeAllListeners();
+    at(HOUR);
+    expect(await next(socket, 'disconnect')).toBe('io server disconnect');
+  });
+
   test('does not wait for a slow connected hook before the mixin', async () => {
     const { setup, open } = await startDriver();
     const gate = deferred();

@@ -83,6 +83,16 @@ test('an idle node sends one small heartbeat, however many namespaces it has', a
   expect(Math.max(...beats.map(({ text }) => text.length))).toBeLessThan(100);
 });
 
+test('a node hears the others again after io.removeAllListeners()', async () => {
+  const { addNode } = network();
+  const [one, two] = [await addNode(), await addNode()];
+  for (const { setup } of [one, two]) setup('/a', online({ nodeTimeout: 500 }));
+  const list = watching(await one.enter('/a', 'ann'));
+  one.io.removeAllListeners();
+  await two.enter('/a', 'bob');
+  await list.is('ann', 'bob');
+});
+
 test('a node that shuts down says so before close() resolves', async () => {
   const { addNode, link } = network();
   const [one, two] = [await addNode(), await addNode()];

@@ -226,6 +226,21 @@ describe('rooms', () => {
     expect(ann.errors.seen).toEqual([]);
   });
 
+  test('with its listeners removed, a socket still leaves the list, and sees no room that it left', async () => {
+    const { enter, io } = await start({ rooms });
+    const [ann, bob] = [await enter('ann'), await enter('bob')];
+    await Promise.all([ann, bob].map((it) => it.methods.join('#a')));
+    const [list, all] = [watching(ann, '#a'), watching(ann)];
+    await Promise.all([list.is('ann', 'bob'), all.is('ann', 'bob')]);
+    io.of('/rooms/1').adapter.removeAllListeners();
+    io.of('/rooms/1').sockets.get(bob.socket.id)!.removeAllListeners();
+    await ann.methods.leave('#a');
+    bob.socket.disconnect();
+    await all.is('ann');
+    await roundTrip(ann.socket);
+    expect(list.lists).toHaveLength(1);
+  });
+
   test('a rooms option that throws is reported, and the join goes through', async () => {
     const { enter, errors } = await start({ rooms: (name) => name === 'bad' && JSON.parse('') });
     expect(await (await enter('ann')).methods.join('bad')).toBe(true);

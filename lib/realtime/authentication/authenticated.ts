@@ -75,8 +75,10 @@ export function authenticated<U extends User>(
       await socket.join(`user:${verdict.user.id}`);
       return { user: verdict.user };
     },
-    // A `connected` hook would wait for the slow ones before it, while events already arrive.
+    // A `connected` hook alone would wait for the slow ones before it, while events already arrive.
     created: (namespace: Namespace) => void namespace.on('connection', watchExpiry),
+    // The application may have removed the namespace's listeners.
+    connected: watchExpiry,
   };
   return { methods: {}, emitters: {}, ...hooks };
 }

@@ -23,12 +23,14 @@ export class WakeUps {
   }
 
   private constructor(io: Server) {
-    this.#channel = new NodeChannel(io, 'wake:1');
-    this.#channel.listen((addresses) => this.#deliver(addresses));
+    this.#channel = new NodeChannel(io, 'wake:1', (addresses: string[]) =>
+      this.#deliver(addresses),
+    );
   }
 
   /** Calls `reader` for each wake-up that concerns it, until the result is called. */
   listen([namespace, method, scope]: Address, reader: () => void): () => void {
+    this.#channel.listen();
     const addresses = [namespace, null].flatMap((where) =>
       [scope, null].map((which) => JSON.stringify([where, method, which])),
     );

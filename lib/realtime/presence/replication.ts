@@ -39,8 +39,9 @@ export class Replication {
   constructor(io: Server, timeout: number, onChange: OnChange) {
     this.#timeout = timeout;
     this.#replica = new Replica(this.#node, onChange);
-    this.#channel = new NodeChannel(io, 'presence:1');
-    this.#channel.listen((envelope) => this.#receive(envelope));
+    this.#channel = new NodeChannel(io, 'presence:1', (envelope: Envelope) =>
+      this.#receive(envelope),
+    );
     this.#sending.request();
     if (!this.#channel.hasOtherNodes) return;
     this.starting = sleep(FIRST_ANSWERS, undefined, { ref: false }).then(() => {

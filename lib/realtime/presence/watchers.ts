@@ -70,6 +70,10 @@ export class Watchers {
   }
 
   #inform(listId: string, { room, newcomers, informed, changedKeys }: Audience): void {
+    // Who may see a room must not rest on a listener, which the application can remove.
+    for (const sockets of room === null ? [] : [newcomers, informed]) {
+      for (const socket of sockets) if (!socket.rooms.has(room!)) this.remove(socket, room);
+    }
     const changes = [...changedKeys].map((key) => ({ key, metas: this.#lists.metas(listId, key) }));
     changedKeys.clear();
     if (changes.length) tell([...informed], 'presence:diff', { room, members: changes });
