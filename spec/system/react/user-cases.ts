@@ -58,6 +58,23 @@ export function userCases(setting: Setting) {
     });
   });
 
+  test('an event of the first user that a slow network delivers late is dropped', async () => {
+    const app = await startApp(setting);
+    const as = (name) => ({ id: 'room', url: '/rooms/a', name });
+    await app.show(as('ann'), toasts);
+    await app.shows('p', ['connected', 'connected']);
+    const { conn } = app.socket('ann/rooms/a');
+    const guard = app.hold('bob/rooms/a');
+    await app.show(as('bob'), toasts);
+    await eventually(() => expect(app.log).toContain('guard bob/rooms/a'));
+    conn.write('2/rooms/a,["said","for ann"]');
+    guard.resolve();
+    await app.shows('#room', 'connected');
+    expect(app.socket('bob/rooms/a').conn).toBe(conn);
+    await app.socket('bob/rooms/a').emitWithAck('said', 'for bob');
+    expect(await app.read('events')).toEqual(['room for bob']);
+  });
+
   test('`user` gives a new connection, which has the new cookie', async () => {
     const app = await startApp(setting);
     for (const user of ['ann', 'bob']) {
