@@ -4,9 +4,17 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { run, tool } from './project';
 
-export const ENTRIES = ['', '/client', '/rpc', '/decorators', '/testing'].map(
-  (subpath) => `socket.io-driver${subpath}`,
-);
+export const ENTRIES = [
+  '',
+  '/client',
+  '/rpc',
+  '/decorators',
+  '/testing',
+  '/realtime',
+  '/redis',
+  '/inspect',
+  '/react',
+].map((subpath) => `socket.io-driver${subpath}`);
 
 /** What must hold in a user's project, however the package got there. */
 export function consumerCases(project: () => string) {

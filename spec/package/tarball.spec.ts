@@ -2,6 +2,7 @@ import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { consumerCases, ENTRIES } from './consumer-cases';
+import { linksIn } from './links';
 import { createConsumer, link, pack, root, run, scratchFolder, tool } from './project';
 
 // No registry is asked here: the dependencies come from this checkout.
@@ -23,7 +24,8 @@ beforeAll(async () => {
     cpSync(join(root, path), join(project, path), { recursive: true });
   }
   await run(project, 'npm', 'install', '--offline', '--legacy-peer-deps', '--no-audit', tarball);
-  for (const name of ['socket.io', 'socket.io-client', 'zod', '@types/node']) link(project, name);
+  for (const name of ['socket.io', 'socket.io-client', 'zod', '@types/node', 'react'])
+    link(project, name);
 });
 
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -38,7 +40,7 @@ test('it holds what lib builds to, and nothing stale', () => {
     (it) => !/^inspect\/page\//.test(it),
   );
   const built = sources.flatMap((file) =>
-    ['.js', '.d.ts', ...(/^(client|testing)\//.test(file) ? ['.d.mts'] : [])].map(
+    ['.js', '.d.ts', ...(/^(client|react|testing)\//.test(file) ? ['.d.mts'] : [])].map(
       (extension) => `dist/${file.replace(/\.ts$/, extension)}`,
     ),
   );
@@ -47,13 +49,22 @@ test('it holds what lib builds to, and nothing stale', () => {
     'README.md',
     'package.json',
     'dist/client/index.mjs',
+    'dist/react/index.mjs',
     'dist/testing/index.mjs',
+    'dist/browser/react.mjs',
     'dist/browser/client.mjs',
     'dist/browser/rpc.min.js',
   ];
+  const manual = readdirSync(join(root, 'docs')).filter((it) => it !== 'api');
   expect(filesIn(join(project, 'node_modules/socket.io-driver')).sort()).toEqual(
-    [...built, ...others].sort(),
+    [...built, ...others, ...manual.map((name) => `docs/${name}`)].sort(),
   );
+});
+
+test('each link in its README and manual leads somewhere in the package', () => {
+  const links = linksIn(join(project, 'node_modules/socket.io-driver'));
+  expect(links.length).toBeGreaterThan(100);
+  expect(links.filter(({ works }) => !works)).toEqual([]);
 });
 
 test('publint finds nothing', async () => {
@@ -90,11 +101,19 @@ test('the exports of each entry', async () => {
   expect(Object.fromEntries(exported)).toMatchSnapshot();
 });
 
-const SERVER = ['./definition', './protocol', './server', 'node:*', 'path-to-regexp'];
+const SERVER = ['./definition', './protocol', './pubsub', './server', 'node:*', 'path-to-regexp'];
 
 test.each([
   ['socket.io-driver', './server', SERVER],
   ['socket.io-driver/client', './client', ['./client', './protocol']],
+  ['socket.io-driver/realtime', './realtime', ['./realtime', './index.js', ...SERVER]],
+  ['socket.io-driver/redis', './redis', ['./redis', './index.js', ...SERVER]],
+  ['socket.io-driver/inspect', './inspect', ['./inspect', ...SERVER]],
+  [
+    'socket.io-driver/react',
+    './react',
+    ['./react', './client', './protocol', 'react', 'socket.io-client'],
+  ],
   ['socket.io-driver/rpc', './rpc', ['./rpc', './protocol']],
   [
     'socket.io-driver/decorators',

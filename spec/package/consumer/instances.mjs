@@ -9,7 +9,11 @@ for (const entry of process.argv.slice(2)) {
   const [required, imported] = [require(entry), await import(entry)];
   names[entry] = Object.keys(required).sort();
   for (const name of names[entry]) {
-    assert.equal(typeof required[name], 'function', `${entry}: ${name}`);
+    assert.equal(
+      typeof required[name],
+      name === 'SocketEventType' ? 'object' : 'function',
+      `${entry}: ${name}`,
+    );
     assert.equal(imported[name], required[name], `${entry}: ${name}`);
   }
 }
