@@ -73,6 +73,17 @@ describe('the repeat of a call', () => {
     expect(await reported()).toHaveLength(1);
   });
 
+  test('gets a large result too', async () => {
+    const [text, ran] = ['x'.repeat(500_000), deferred()];
+    const work = (n) => (n === 19 && ran.resolve(), n + text);
+    const { socket, methods } = await serveRetrying({ methods: { work } });
+    loseAnswers(socket);
+    const calls = Array.from({ length: 20 }, (_, n) => methods.work(n));
+    await ran.promise;
+    await cut(socket);
+    expect((await Promise.all(calls)).every((it, n) => it === n + text)).toBe(true);
+  });
+
   test('whose method ended the connection itself gets its answer', async () => {
     let runs = 0;
     async function work(this: any) {
@@ -220,6 +231,22 @@ test("a socket's first call survives, on long-polling too", async () => {
   await next(socket, 'connect');
   finish('done');
   expect([await call, work.mock.calls.length]).toEqual(['done', 1]);
+});
+
+test('with recovery, a call survives a return that the server had not expected', async () => {
+  const { work, started, finish } = slowMethod();
+  const server = await startDriver({ receipts: true }, { connectionStateRecovery: {} });
+  server.setup('/a', { methods: { work } });
+  const { socket, methods } = await connectRetrying(server);
+  const call = methods.work();
+  const signal = await started;
+  const { engine } = socket.io;
+  engine.transport.ws.close = () => {};
+  engine.transport.onError('the network has changed');
+  await next(socket, 'connect');
+  finish('done');
+  expect([await call, signal.aborted, socket.recovered]).toEqual(['done', false, true]);
+  expect(work).toHaveBeenCalledTimes(1);
 });
 
 test('`receipts` must be a store', async () => {

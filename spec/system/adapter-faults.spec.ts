@@ -16,28 +16,32 @@ const reports = (node, event) =>
 describe.each(ADAPTERS)('with the %s adapter', (adapter) => {
   const recovery = adapter === 'streams' ? { connectionStateRecovery: {} } : {};
 
-  test('commands of every kind that are in flight when Redis dies end no process', async () => {
-    const { here, there, redis, client, subscribed } = await start(adapter, recovery);
-    const [caller, leaver] = [await enter(here, '/chat'), await enter(there, '/rooms/old')];
-    await subscribed('/rooms/old', 1);
-    // From here on, Redis takes commands and answers none.
-    await client.sendCommand(['CLIENT', 'PAUSE', '60000', 'ALL']);
-    const listener = await enter(there, '/rooms/new');
-    leaver.io.engine.close();
-    await until('it has left', async () => (await there.ask<string[]>('rooms')).length === 1);
-    await caller.emitWithAck('tell', '/chat', 'lost');
-    expect(await caller.emitWithAck('pollOthers')).toBe('timed out');
-    await redis.restart();
+  test.each(LIBRARIES)(
+    'commands that are in flight when Redis dies end no process: %s',
+    async (library) => {
+      const { here, there, redis, client, subscribed } = await start(adapter, recovery, library);
+      const [caller, leaver] = [await enter(here, '/chat'), await enter(there, '/rooms/old')];
+      await subscribed('/rooms/old', 1);
+      // From here on, Redis takes commands and answers none.
+      await client.sendCommand(['CLIENT', 'PAUSE', '60000', 'ALL']);
+      const listener = await enter(there, '/rooms/new');
+      leaver.io.engine.close();
+      await until('it has left', async () => (await there.ask<string[]>('rooms')).length === 1);
+      await caller.emitWithAck('tell', '/chat', 'lost');
+      expect(await caller.emitWithAck('pollOthers')).toBe('timed out');
+      await redis.restart();
 
-    await reports(here, 'adapter');
-    await Promise.all([subscribed('/chat', 2), subscribed('/rooms/new', 1)]);
-    await subscribed('/rooms/old', 0);
-    await until('the other node is heard', async () => {
-      await caller.emitWithAck('tell', '/rooms/new', 'back');
-      return listener.heard.length;
-    });
-    expect([here.isRunning, there.isRunning]).toEqual([true, true]);
-  });
+      // ioredis sends them again.
+      if (library === 'node-redis') await reports(here, 'adapter');
+      await Promise.all([subscribed('/chat', 2), subscribed('/rooms/new', 1)]);
+      await subscribed('/rooms/old', 0);
+      await until('the other node is heard', async () => {
+        await caller.emitWithAck('tell', '/rooms/new', 'back');
+        return listener.heard.length;
+      });
+      expect([here.isRunning, there.isRunning]).toEqual([true, true]);
+    },
+  );
 
   test('values that the adapter cannot encode end no process', async () => {
     const { here, there } = await start(adapter, recovery);
@@ -125,8 +129,12 @@ describe('recovery through the Streams adapter, on another node', () => {
     expect(packets.map((it) => it.type)).toEqual([4]);
   });
 
-  test('holds for a client that has had no event', async () => {
-    const { here, there, client } = await start('streams', { connectionStateRecovery: {} });
+  test.each(LIBRARIES)('holds for a client that has had no event: %s', async (library) => {
+    const { here, there, client } = await start(
+      'streams',
+      { connectionStateRecovery: {} },
+      library,
+    );
     const socket = await enter(here, '/guarded', { auth: { user: 'u' } });
     await socket.emitWithAck('enter', 'red');
     await until('it can recover', () => socket._lastOffset);

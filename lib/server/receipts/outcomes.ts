@@ -1,13 +1,15 @@
 import type { Failure } from '../../protocol/errors';
 import type { Weight } from '../../protocol/outbox';
+import type { Caller } from '../call/caller';
+import { sizeOfArguments } from '../call/limits';
 import { disconnected, limitExceeded, Refusal } from '../support/failures';
 import type { Claim, StoredAnswer } from './store';
 
 /** What the store said of an attempt, or that it could not be asked. */
 export type Verdict = Claim | 'unreachable';
 
-/** Arguments up to this size are not worth a copy; see `answerOf`. */
-const SMALL_ARGUMENTS = 512;
+/** Up to this many bytes, an answer is not worth measuring, and arguments are not worth a copy. */
+const SMALL = 512;
 
 const UNKNOWN = {
   lost: 'it started, and its answer was not kept',
@@ -26,12 +28,16 @@ export function refusalFor(reason: 'full' | keyof typeof UNKNOWN, isRepeat: bool
 
 /** What to keep of an answer that has been through `snapshot`. */
 export function answerOf(
+  caller: Caller,
   value: unknown,
   failure: Failure | undefined,
-  { bytes }: Weight,
+  weight: Weight,
   argumentBytes: number,
 ): StoredAnswer {
+  // A frame's weight is the most that its text can take, which is far more than its memory.
+  const measured = weight.bytes > SMALL ? sizeOfArguments(caller, [value, failure]) : Infinity;
+  const bytes = measured < Infinity ? measured : weight.bytes;
   const answer = { value, failure, bytes };
   // In V8 a part of a string keeps the whole alive, so a short answer could hold a long argument.
-  return argumentBytes > Math.max(bytes, SMALL_ARGUMENTS) ? structuredClone(answer) : answer;
+  return argumentBytes > Math.max(bytes, SMALL) ? structuredClone(answer) : answer;
 }

@@ -185,7 +185,7 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
     const v = snapshot(value, weight);
     const x = failure && (snapshot(failure, weight) as Failure);
     this.endpoint.send(x ? { r, x } : v === undefined ? { r } : { r, v }, weight);
-    this.#settle(answerOf(v, x, weight, this.#argumentBytes));
+    this.#settle(answerOf(this.#source.caller, v, x, weight, this.#argumentBytes));
   }
 
   /** Lets a repeat on this process find it. One that is answered within its tick needs none of this. */
