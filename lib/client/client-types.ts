@@ -3,7 +3,7 @@ import type { AnyFunction, Unchecked } from '../definition/shape';
 import type { Flatten, TraitsOf } from '../definition/traits';
 import type { Cursor } from '../protocol/frames';
 import type { ClientStatus } from './status';
-import type { RemoteEvents, RemoteMethods, RemoteStreams } from './wire-types';
+import type { RemoteEvents, RemoteMethods, RemoteStreams } from './remote-types';
 
 type MethodsOf<Controller> = unknown extends Controller
   ? Unchecked

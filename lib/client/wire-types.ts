@@ -1,175 +1,114 @@
-import type { EventArguments } from '../definition/controller-socket';
-import type { AnyFunction, LifecycleName } from '../definition/shape';
-import type { SchemaArguments, SchemaType } from '../definition/standard-schema';
-import type { HandlerOf, Traits } from '../definition/traits';
+import type { AnyFunction } from '../definition/shape';
 
 type Binary = ArrayBuffer | ArrayBufferView | Blob;
 type Dropped = AnyFunction | symbol | undefined;
 
+/** What arrives as it was sent. Most values are, and they need not be taken apart. */
+type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
+
 /**
- * What arrives when a `T` is sent: a `Date` becomes a string, and functions are left out. Binary
- * data is an `ArrayBuffer` in a browser and a `Buffer` in Node.
+ * What arrives when a `T` is sent: a `Date` becomes a string, and functions are left out, as is an
+ * `Error`'s message. Binary data is an `ArrayBuffer` in a browser and a `Buffer` in Node.
  *
  * @example
  * type Row = Wire<{ at: Date; save(): void }>; // { at: string }
  */
 export type Wire<T> = unknown extends T
   ? T
-  : T extends string | number | boolean | null | void
+  : T extends Json | void
     ? T
     : T extends Binary
       ? ArrayBuffer | Uint8Array
-      : T extends Record<'toJSON', () => infer Json>
-        ? Wire<Json>
+      : T extends Record<'toJSON', () => infer Replacement>
+        ? Wire<Replacement>
         : T extends bigint
           ? never
           : T extends Dropped
             ? undefined
             : T extends readonly unknown[]
-              ? { -readonly [K in keyof T]: WireItem<T[K]> }
+              ? WireList<T>
               : T extends ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> | RegExp
                 ? Record<string, never>
-                : { [K in keyof T as KeptKey<K, T[K]>]: Wire<T[K]> };
+                : WireObject<T extends Error ? Enumerable<T> : T>;
 
-type KeptKey<K, Value> = K extends symbol
-  ? never
-  : 0 extends 1 & Value
-    ? K
-    : [Value] extends [Dropped]
-      ? never
-      : K;
+/** False for a tuple. */
+type IsArray<T extends readonly unknown[]> = '0' extends keyof T
+  ? false
+  : T[number][] extends T
+    ? true
+    : false;
 
-type WireItem<T> = unknown extends T ? T : T extends Dropped ? null : Wire<T>;
+/** A mapped array is worked out at once, which would never end for a type that contains itself. */
+type WireList<T extends readonly unknown[]> =
+  IsArray<T> extends true ? WireItem<T[number]>[] : WireTuple<T>;
 
-/** What to send so that the other end gets a `T`. No value turns into a `Date`, so that is `never`. */
+type WireTuple<T> = { -readonly [K in keyof T]: WireItem<T[K]> };
+
+type WireObject<T> = T extends unknown
+  ? {
+      [
+        K in keyof T as K extends symbol ? never : [T[K]] extends [Dropped] ? IfAny<T[K], K> : K
+      ]: Wire<T[K]>;
+    }
+  : never;
+
+/** An error's own fields. A subclass may have set `name`, and a plain object may only look like one. */
+type Enumerable<T extends Error> =
+  T extends Record<string, unknown>
+    ? T
+    : keyof Error extends keyof T
+      ? Omit<T, keyof Error> & (keyof T extends keyof Error ? unknown : Partial<Pick<T, 'name'>>)
+      : T;
+
+type IfAny<Value, Then> = 0 extends 1 & Value ? Then : never;
+
+/** What arrives for an item of an array or of a stream. */
+export type WireItem<T> = unknown extends T ? T : T extends Dropped ? null : Wire<T>;
+
+/** What to send so that the other end gets a `T`. Where nothing would, the compiler shows why. */
 type Sendable<T> = unknown extends T
   ? T
-  : T extends string | number | boolean | null | undefined
+  : T extends Json | undefined
     ? T
     : T extends Binary
       ? Binary
-      : T extends
-            | AnyFunction
-            | bigint
-            | symbol
-            | Date
-            | ReadonlyMap<unknown, unknown>
-            | ReadonlySet<unknown>
-        ? never
-        : { [K in keyof T]: Sendable<T[K]> };
+      : T extends Date
+        ? 'A Date arrives as a string: take a string, or use a schema that coerces it'
+        : T extends ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>
+          ? 'A Map or a Set arrives empty: take an array'
+          : T extends AnyFunction | bigint | symbol
+            ? 'A bigint, a symbol or a nested function cannot be sent'
+            : T extends readonly unknown[]
+              ? SendableList<T>
+              : { [K in keyof T]: Sendable<T[K]> };
+
+type SendableList<T extends readonly unknown[]> =
+  IsArray<T> extends false
+    ? SendableTuple<T>
+    : T extends unknown[]
+      ? Sendable<T[number]>[]
+      : readonly Sendable<T[number]>[];
+
+type SendableTuple<T> = { [K in keyof T]: Sendable<T[K]> };
 
 /** Arguments on their way out. A function among them gets its own arguments from the wire. */
-type Outgoing<Args> = { [K in keyof Args]: OutgoingArgument<Args[K]> };
+export type Outgoing<Args> = Args extends Json[]
+  ? Args
+  : Extract<{ [K in keyof Args]: OutgoingArgument<Args[K]> }, unknown[]>;
+
 type OutgoingArgument<T> = unknown extends T
   ? T
   : T extends (...args: infer Args) => unknown
-    ? (...args: Extract<Incoming<Args>, unknown[]>) => void
+    ? (...args: Incoming<Args>) => void
     : Sendable<T>;
 
-type Incoming<Args> = { [K in keyof Args]: IncomingArgument<Args[K]> };
+/** Arguments as they arrive. */
+export type Incoming<Args> = Extract<{ [K in keyof Args]: IncomingArgument<Args[K]> }, unknown[]>;
+
 type IncomingArgument<T> = unknown extends T
   ? T
   : T extends (...args: infer Args) => unknown
-    ? (...args: Extract<Outgoing<Args>, unknown[]>) => void
+    ? (...args: Outgoing<Args>) => void
     : T extends undefined
       ? null | undefined
       : Wire<T>;
-
-type ArgumentsOf<Method> = Method extends { input: infer Input }
-  ? OptionalIfUndefined<SchemaArguments<Input, 'input'>>
-  : HandlerOf<Method> extends (...args: infer Args) => unknown
-    ? Args
-    : never;
-
-type OptionalIfUndefined<Args> = Args extends [...infer Head, infer Last]
-  ? undefined extends Last
-    ? OptionalIfUndefined<Head> | Args
-    : Args
-  : Args;
-
-type Returned<Method> =
-  HandlerOf<Method> extends (...args: never) => infer Result ? Awaited<Result> : never;
-
-/** A web stream is async iterable, though its type says so only with `dom.asynciterable`. */
-type Stream<Item> =
-  | AsyncIterable<Item>
-  | { getReader(): { read(): Promise<{ done: false; value: Item } | { done: true }> } };
-
-type Streamed<Result> = Result extends { toJSON(): unknown }
-  ? never
-  : Extract<Result, Stream<unknown>>;
-
-type Answered<Result> = Result extends { toJSON(): unknown }
-  ? Result
-  : Exclude<Result, Stream<unknown>>;
-
-type ItemIn<Result> =
-  Result extends AsyncIterable<infer Item>
-    ? Item
-    : Result extends Stream<infer Item>
-      ? Item
-      : never;
-
-/** `output` describes the result of a call, and each item of a stream. */
-type Described<Method, Otherwise> = Method extends { output: infer Output }
-  ? SchemaType<Output, 'output'>
-  : Otherwise;
-
-type ResultOf<Method> = Method extends unknown
-  ? Described<Method, Answered<Returned<Method>>>
-  : never;
-
-type ItemOf<Method> = Method extends unknown
-  ? Described<Method, ItemIn<Streamed<Returned<Method>>>>
-  : never;
-
-/** Where a method is found. One that may or may not return a stream is in both places. */
-type PlaceOf<Result> = 0 extends 1 & Result
-  ? 'methods' | 'streams'
-  : [Streamed<Result>] extends [never]
-    ? 'methods'
-    : [Result] extends [Streamed<Result>]
-      ? 'streams'
-      : 'methods' | 'streams';
-
-type ContextKeys<Contexts> = { [N in keyof Contexts]: keyof Contexts[N] }[keyof Contexts];
-
-/** Each method that may answer to a name: the controller's, or that of any context. */
-type Candidates<T extends Traits, K> =
-  | T['methods'][K & keyof T['methods']]
-  | {
-      [N in keyof T['contexts']]: T['contexts'][N][K & keyof T['contexts'][N]];
-    }[keyof T['contexts']];
-
-type PublicName<T extends Traits> = Exclude<
-  (keyof T['methods'] | ContextKeys<T['contexts']>) & string,
-  `_${string}` | LifecycleName | '*' | 'then'
->;
-
-type NameIn<Place, T extends Traits, K> =
-  Place extends PlaceOf<Returned<Candidates<T, K>>> ? K : never;
-
-/** A controller's public methods that answer once, as a client calls them. */
-export type RemoteMethods<T extends Traits> = T extends unknown
-  ? {
-      readonly [K in PublicName<T> as NameIn<'methods', T, K>]: (
-        ...args: Extract<Outgoing<ArgumentsOf<Candidates<T, K>>>, unknown[]>
-      ) => Promise<Wire<ResultOf<Candidates<T, K>>>>;
-    }
-  : never;
-
-/** A controller's public methods that stream, as a client opens them. */
-export type RemoteStreams<T extends Traits> = T extends unknown
-  ? {
-      readonly [K in PublicName<T> as NameIn<'streams', T, K>]: (
-        ...args: Extract<Outgoing<ArgumentsOf<Candidates<T, K>>>, unknown[]>
-      ) => AsyncIterableIterator<WireItem<ItemOf<Candidates<T, K>>>>;
-    }
-  : never;
-
-/** A controller's events, as a client's listeners get them. */
-export type RemoteEvents<T extends Traits> = {
-  [K in keyof T['events']]: (
-    ...args: Extract<Incoming<EventArguments<T['events'][K]>>, unknown[]>
-  ) => unknown;
-};

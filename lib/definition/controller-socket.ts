@@ -1,7 +1,9 @@
-import type { Socket } from 'socket.io';
-import type { AnyFunction, Unchecked } from './shape';
-import type { Schema, SchemaArguments } from './standard-schema';
-import type { Bound, Empty, Field, Traits, TraitsOf } from './traits';
+import type { Namespace, Socket } from 'socket.io';
+import type { AnyParams } from './params';
+import type { AnyFunction, Anything, Unchecked } from './shape';
+import type { Schema, SchemaArguments, SchemaType } from './standard-schema';
+import type { IfStrict } from './strictness';
+import type { Bound, Empty, Field, Flatten, Traits, TraitsOf } from './traits';
 
 /**
  * Augment this to type `this.as('/name')`. Once it has an entry, only its names compile.
@@ -19,7 +21,9 @@ export interface Controllers {}
 
 type KnownName = keyof Controllers & string;
 type WithoutSlash<Name> = Name extends `/${infer Rest}` ? Rest : never;
-type ControllerName = [KnownName] extends [never] ? string : KnownName | WithoutSlash<KnownName>;
+type ControllerName = [KnownName] extends [never]
+  ? IfStrict<'No name is listed in Controllers', string>
+  : KnownName | WithoutSlash<KnownName>;
 
 type Named<Name extends string> = Name extends KnownName
   ? Controllers[Name]
@@ -49,10 +53,16 @@ export type EventArguments<Event> = Event extends
       ? [...Event]
       : [payload: Event];
 
+/** An ArkType schema is a function too. */
+type IsSchema<T> = 0 extends 1 & T ? false : '~standard' extends keyof T ? true : false;
+
+/** The `as` makes the compiler resolve each event, and never take a schema for a listener. */
 type Listeners<Events> = {
-  [K in keyof Events]: Events[K] extends AnyFunction & { '~standard'?: never }
-    ? Events[K]
-    : (...args: EventArguments<Events[K]>) => void;
+  [K in keyof Events as K]: IsSchema<Events[K]> extends true
+    ? (payload: SchemaType<Events[K], 'output'>) => void
+    : Events[K] extends AnyFunction
+      ? Events[K]
+      : (...args: EventArguments<Events[K]>) => void;
 };
 
 type AnyEvents = Record<string, (...args: Unchecked[]) => void>;
@@ -60,8 +70,36 @@ type AnyEvents = Record<string, (...args: Unchecked[]) => void>;
 /** Where nothing is declared, anything goes, as in Socket.IO. */
 type OrElse<T, Fallback> = [keyof T] extends [never] ? Fallback : T;
 
-type WithRequired<T extends Traits, Kind extends keyof Traits, Own = T[Kind]> = Own &
-  Omit<Field<T['requires'], Kind>, keyof Own>;
+/** Data in which, unless the checks are strict, keys that nothing provides may be used too. */
+export type OpenData<Data> = IfStrict<
+  Flatten<Data>,
+  [keyof Data] extends [never] ? Unchecked : Flatten<Data & Anything>
+>;
+
+type DataIn<T extends Traits> = OrElse<
+  WithRequired<T, 'data', T['data']>,
+  unknown extends T['data'] ? Unchecked : IfStrict<Empty, Unchecked>
+>;
+
+/** A namespace whose sockets have a controller's data. */
+export type NamespaceOf<T extends Traits, Emitted extends object = AnyEvents> = Namespace<
+  AnyEvents,
+  Emitted,
+  AnyEvents,
+  OpenData<DataIn<T>>
+>;
+
+type EmittedBy<T extends Traits> = OrElse<Listeners<T['events']>, AnyEvents>;
+
+/** What a controller has of one kind, and what it requires of that kind. */
+type WithRequired<
+  T extends Traits,
+  Kind extends string,
+  Own,
+  Needed = Field<T['requires'], Kind>,
+> = [keyof Needed] extends [never]
+  ? Own
+  : Own & (string extends keyof Own ? Needed : Omit<Needed, keyof Own>);
 
 /** What the library adds to a socket. In your own code, write `ControllerSocket`. */
 export interface Members<T extends Traits, Params> {
@@ -78,9 +116,11 @@ export interface Members<T extends Traits, Params> {
   /** The same for all of one client's sockets, and safe to show to others. */
   readonly connectionId: string;
   /** The values in a dynamic namespace's name. */
-  readonly params: Params;
+  readonly params: WithRequired<T, 'params', Params>;
+  /** Socket.IO's namespace. Its sockets have this controller's `data`. */
+  readonly nsp: NamespaceOf<T, EmittedBy<T>>;
   /** One object for each concrete namespace, on each process. */
-  readonly shared: WithRequired<T, 'shared'>;
+  readonly shared: WithRequired<T, 'shared', T['shared']>;
   readonly contextName: ContextName<T> | undefined;
   /** Runs the old context's `suspend`, then the new one's `resume`. `undefined` is no context. */
   switchContext(name: ContextName<T> | undefined): Promise<void>;
@@ -93,15 +133,8 @@ export type ContextName<T extends Traits> = [keyof T['contexts']] extends [never
   : keyof T['contexts'] & string;
 
 /** A socket with a controller's types. In your own code, write `ControllerSocket`. */
-export type TypedSocket<T extends Traits, Params> = Socket<
-  AnyEvents,
-  OrElse<Listeners<T['events']>, AnyEvents>,
-  AnyEvents,
-  OrElse<WithRequired<T, 'data'>, Unchecked>
-> &
-  Members<T, Params>;
-
-export type AnyParams = Readonly<Record<string, string>>;
+export type TypedSocket<T extends Traits, Params> = Members<T, Params> &
+  Socket<AnyEvents, EmittedBy<T>, AnyEvents, DataIn<T>>;
 
 /** The types of a controller about which nothing is known, such as one from `fromClass`. */
 export interface LooseTraits extends Traits {

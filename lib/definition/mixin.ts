@@ -1,65 +1,16 @@
 import { checkDefinitions } from './checks';
-import type { AnyParams } from './controller-socket';
-import type { Definition, Guards, Literal, MixinList, Origin, Own } from './definition';
+import type { Definition } from './definition';
+import type { TakesDefinition, Usage } from './inference/signature';
 import { mergeDefinitions } from './merge';
-import type { Combine, Empty, Mixed, NoTraits, Plain, Requirements } from './traits';
+import type { NoTraits, Traits } from './traits';
+
+interface Defining extends Usage {
+  isSetUp: false;
+  result: this['traits'] extends infer T extends Traits ? Definition<T> : never;
+}
 
 /** Takes a definition and its mixins, infers their types, and returns one new definition. */
-export type Define = <
-  Finished = never,
-  Methods = Empty,
-  Emitters = Empty,
-  Events extends object = Empty,
-  Guard extends Guards<AnyParams> = Guards<AnyParams>,
-  Shared extends object = Empty,
-  Contexts = Empty,
-  Requires extends Requirements = Empty,
-  Inputs = Empty,
-  ContextInputs = Empty,
-  SeenMethods = Empty,
-  SeenEmitters = Empty,
-  MethodNames extends PropertyKey = never,
-  EmitterNames extends PropertyKey = never,
-  SeenGuard = unknown,
-  Mixins extends readonly unknown[] = readonly unknown[],
-  SeenMixins = readonly unknown[],
-  const Bases extends readonly unknown[] = [],
->(
-  origin: Literal<
-    Mixed<NoTraits, Bases>,
-    AnyParams,
-    Mixins,
-    SeenMixins,
-    Finished,
-    Methods,
-    Emitters,
-    Events,
-    Guard,
-    Shared,
-    Contexts,
-    Requires,
-    Inputs,
-    ContextInputs,
-    SeenMethods,
-    SeenEmitters,
-    MethodNames,
-    EmitterNames,
-    SeenGuard
-  > & { extends?: Bases },
-  ...mixins: MixinList<Mixins, SeenMixins>
-) => NoInfer<
-  Definition<
-    Plain<
-      Mixed<
-        Combine<
-          Mixed<NoTraits, Bases>,
-          Origin<Finished, Own<Methods, Emitters, Events, Guard, Shared, Contexts, Requires>>
-        >,
-        Mixins
-      >
-    >
-  >
->;
+export type Define = TakesDefinition<NoTraits, Defining>;
 
 function merging(where: string): Define {
   const merge = (origin: unknown, ...mixins: unknown[]): unknown =>

@@ -1,13 +1,20 @@
 import type { Socket } from 'socket.io';
 import type { Schema } from './standard-schema';
 
-// A definition as the running code sees it. What is inferred from one is in definition.ts.
+// A definition as the running code sees it. What is inferred from one is in inference/.
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` fits every function
 export type Unchecked = any;
 
 /** A method or an emitter whose type is not known. */
 export type AnyFunction = (...args: Unchecked[]) => Unchecked;
+
+/** Any function, with no signature for the compiler to lend. */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-function-type
+export type Callable = Function;
+
+/** An object in which any key may be read. */
+export type Anything = Record<string, Unchecked>;
 
 export type OneOrMany<T> = T | readonly T[];
 
@@ -58,12 +65,12 @@ export interface ErrorOrigin<S = Socket> {
 export type ErrorHandler<S = Socket> = (error: unknown, origin: ErrorOrigin<S>) => unknown;
 
 /** Also sends a method's result as an event. */
-export interface EmitOptions {
-  event?: string;
+export interface EmitOptions<EventName = string> {
+  event?: EventName;
   /** @defaultValue `'sender'` */
   to?: 'sender' | 'others' | 'all' | { room: OneOrMany<string> };
   /** The event that carries a failure to the sender. */
-  failure?: string;
+  failure?: EventName;
   /** Sends nothing for a result of `null` or `undefined`. */
   skipEmpty?: boolean;
 }

@@ -1,3 +1,5 @@
+import type { Anything } from './shape';
+
 /** An object of which no key is known. */
 export type Empty = Flatten<Record<never, never>>;
 
@@ -23,6 +25,7 @@ export interface Requirements {
   emitters?: object;
   data?: object;
   shared?: object;
+  params?: object;
 }
 
 /** The condition, here and below, keeps an alias's name off its result. */
@@ -45,9 +48,14 @@ type Added<Result> = 0 extends 1 & Result
       ? Extract<Result, object>
       : Partial<Extract<Result, object>>;
 
-type AddedBy<Guard> = Guard extends (socket: never) => infer Result
-  ? { data: Added<Awaited<Result>> }
-  : { data: Empty };
+/** A guard that the compiler has not read yet may add anything. */
+type AddedBy<Guard> = 0 extends 1 & Guard
+  ? { data: Empty }
+  : unknown extends Guard
+    ? { data: Anything }
+    : Guard extends (socket: never) => infer Result
+      ? { data: Added<Awaited<Result>> }
+      : { data: Empty };
 
 /** What a guard, or a list of them, adds to `socket.data`. */
 export type DataOf<Guard> = [Guard] extends [never]
@@ -56,14 +64,19 @@ export type DataOf<Guard> = [Guard] extends [never]
 
 export type MethodsByContext<Contexts> = { [N in keyof Contexts]: Field<Contexts[N], 'methods'> };
 
-/** The traits of a definition or a handle. A plain object's are read from its keys. */
-export type TraitsOf<D> = '~traits' extends keyof D
+/** The traits of a definition or a handle, after those of the definitions that it extends. */
+export type TraitsOf<D> = 'extends' extends keyof D
+  ? Combine<Mixed<NoTraits, Field<D, 'extends'>>, OwnTraits<D>>
+  : OwnTraits<D>;
+
+/** A plain object's are read from its keys. */
+type OwnTraits<D> = '~traits' extends keyof D
   ? Extract<NonNullable<D['~traits']>, Traits>
   : {
       methods: Field<D, 'methods'>;
       emitters: Field<D, 'emitters'>;
       events: Field<D, 'events'>;
-      data: DataOf<Field<D, 'guard'>>;
+      data: 'guard' extends keyof D ? DataOf<Exclude<D['guard'], undefined>> : Empty;
       shared: Field<D, 'shared'> extends () => infer State ? State : Empty;
       contexts: MethodsByContext<Field<D, 'contexts'>>;
       requires: Field<D, 'requires'>;
@@ -131,19 +144,3 @@ export type Bound<Functions> = Functions extends unknown
       [K in keyof Functions]: OmitThisParameter<HandlerOf<Functions[K]>>;
     }
   : never;
-
-type Provided<T extends Traits, Kind extends keyof Requirements> = Kind extends 'data' | 'shared'
-  ? T[Kind]
-  : Bound<T[Kind]>;
-
-/** The requirements that `T` does not meet, as paths such as `"methods._save"`. */
-export type Unmet<T extends Traits> = {
-  [Kind in keyof Requirements & keyof T['requires']]: {
-    [K in keyof T['requires'][Kind] & string]: Provided<T, Kind> extends Pick<
-      T['requires'][Kind],
-      K
-    >
-      ? never
-      : `${Kind}.${K}`;
-  }[keyof T['requires'][Kind] & string];
-}[keyof Requirements & keyof T['requires']];

@@ -3,8 +3,9 @@ import type { Server, Socket } from 'socket.io';
 import { checkDefinitions } from '../definition/checks';
 import type { Several } from '../definition/definition';
 import { expecting, verify } from '../definition/expectations';
+import type { Opaque } from '../definition/inference/capture';
+import type { DecisiveGuards } from '../definition/inference/guards';
 import { mergeDefinitions } from '../definition/merge';
-import type { Unchecked } from '../definition/shape';
 import type { DataOf, Empty, NoTraits, Plain } from '../definition/traits';
 import { setupOf } from './program/controller';
 import { ControllerHandle } from './setup/handle';
@@ -12,7 +13,7 @@ import { type DriverOptions, settingsFrom } from './program/options';
 import { withSlash } from './program/patterns';
 import { partFrom } from './program/program';
 import { Registry } from './setup/registry';
-import type { SetupController } from './setup-types';
+import type { ServerOf, SetupController } from './setup-types';
 import { close, type CloseOptions } from './setup/shutdown';
 
 export const aServer = expecting(
@@ -24,6 +25,8 @@ export const aNamespace = expecting(
   'a string or a RegExp',
   (value) => typeof value === 'string' || isRegExp(value),
 );
+
+type Guards = Several<(socket: Socket) => unknown>;
 
 /** What every controller of a driver starts from: the server's `socket.data`, and its guard's. */
 type BaseTraits<Data, Guard> = Plain<
@@ -47,13 +50,13 @@ type BaseTraits<Data, Guard> = Plain<
  *   },
  * });
  */
-export function driver<Data, Guard extends Several<(socket: Socket) => unknown> = []>(
-  io: Server<Unchecked, Unchecked, Unchecked, Data>,
-  options: DriverOptions<Guard> = {},
+export function driver<Data, Guard extends Guards = Guards>(
+  io: ServerOf<Data>,
+  options: DriverOptions<Guard> & { guard?: Opaque<DecisiveGuards<Guard>> } = {},
 ): SetupController<BaseTraits<Data, Guard>> {
   verify('driver()', aServer, io, 'io');
   const settings = settingsFrom(options);
-  const registry = Registry.of(io);
+  const registry = Registry.of(io as Server);
   registry.addDriver(settings);
 
   function setupController(name: string | RegExp, origin: unknown, ...mixins: unknown[]): unknown {

@@ -1,19 +1,8 @@
 import type { Namespace } from 'socket.io';
-import type { AnyParams, ContextName, EmittersOf } from '../definition/controller-socket';
-import type { Capture, Guards, Literal, MixinList, Origin, Own } from '../definition/definition';
+import type { ContextName, EmittersOf, NamespaceOf } from '../definition/controller-socket';
+import type { TakesDefinition, Usage } from '../definition/inference/signature';
 import type { OneOrMany, Unchecked } from '../definition/shape';
-import type {
-  Combine,
-  Empty,
-  Flatten,
-  HandlerOf,
-  Mixed,
-  NoTraits,
-  Plain,
-  Requirements,
-  Traits,
-  Unmet,
-} from '../definition/traits';
+import type { NoTraits, Traits } from '../definition/traits';
 import type { CloseOptions } from './setup/shutdown';
 
 /** Gets what methods announce with `this.publish`. */
@@ -34,7 +23,7 @@ export interface Handle<T extends Traits = Traits> {
   /** Carries the types. No such key exists at run time. */
   readonly '~traits'?: T;
   /** For a pattern, this is Socket.IO's parent namespace. */
-  readonly namespace: Namespace;
+  readonly namespace: NamespaceOf<T> & Namespace;
   /** The emitters, with `this.emit` reaching the whole namespace. */
   readonly all: EmittersOf<{ '~traits': T }>;
   /** The emitters, with `this.emit` reaching these rooms and `this.broadcast` everyone else. */
@@ -61,137 +50,36 @@ export interface Handle<T extends Traits = Traits> {
   remove(): Promise<void>;
 }
 
-type Delimiter = '/' | '-' | '.' | '{' | '}' | ':' | '*';
-
-type FirstName<Path, Name extends string = ''> = Path extends `${infer Char}${infer Rest}`
-  ? Char extends Delimiter
-    ? Name
-    : FirstName<Rest, `${Name}${Char}`>
-  : Name;
-
-type Marked<Path, Mark extends string> = Path extends `${string}${Mark}${infer Rest}`
-  ? FirstName<Rest> | Marked<Rest, Mark>
-  : never;
-
-type NamedIn<Path> = Record<Marked<Path, ':'>, string> & Record<Marked<Path, '*'>, string[]>;
-
-type ParamsIn<Path> = Path extends `${infer Before}{${infer Optional}}${infer After}`
-  ? NamedIn<Before> & Partial<NamedIn<Optional>> & ParamsIn<After>
-  : NamedIn<Path>;
-
-type ParamsOf<Name> = string extends Name
-  ? AnyParams
-  : Name extends string
-    ? Readonly<Flatten<ParamsIn<Name>>>
-    : AnyParams;
-
-/** The results of functions that are written in place cannot be read until the call is resolved. */
-type Unread<Functions> = {
-  [K in keyof Functions]: HandlerOf<Functions[K]> extends (...args: infer Args) => Unchecked
-    ? (...args: Args) => never
-    : never;
-};
-
 /**
- * Fails to compile, with the missing members in the message. The compiler makes a first pass that
- * skips callbacks; `Read` and `Mixins` are not inferred in it, and nothing is asked.
+ * A Socket.IO `Server` whose sockets have this data. To compare two `Server` types, the compiler
+ * would walk most of Socket.IO's declarations, which costs as much as some fifteen methods.
  */
-type Satisfying<Read, Mixins extends readonly unknown[], T extends Traits> = unknown extends Read
-  ? unknown
-  : number extends Mixins['length']
-    ? unknown
-    : [Unmet<T>] extends [never]
-      ? unknown
-      : { 'a mixin requires': Unmet<T> };
+export interface ServerOf<Data> {
+  readonly engine: unknown;
+  readonly sockets: { readonly sockets: { get(id: string): { data: Data } | undefined } };
+}
+
+interface SettingUp extends Usage {
+  isSetUp: true;
+  result: this['traits'] extends infer T extends Traits ? Handle<T> : never;
+}
 
 /**
- * What `driver` returns.
+ * What `driver` returns. It serves a namespace, a `/rooms/:id` pattern or a RegExp with a
+ * definition and its mixins.
  *
  * @example
  * export function setupChat(setupController: SetupController): void {
  *   setupController('/chat', chat, authenticated);
  * }
  */
-export interface SetupController<Base extends Traits = NoTraits> {
-  /** Serves a namespace, a `/rooms/:id` pattern or a RegExp with a definition and its mixins. */
-  <
-    Name extends string | RegExp,
-    Finished = never,
-    Methods = Empty,
-    Emitters = Empty,
-    Events extends object = Empty,
-    Guard extends Guards<ParamsOf<Name>> = Guards<ParamsOf<Name>>,
-    Shared extends object = Empty,
-    Contexts = Empty,
-    Requires extends Requirements = Empty,
-    Inputs = Empty,
-    ContextInputs = Empty,
-    SeenMethods = Empty,
-    SeenEmitters = Empty,
-    MethodNames extends PropertyKey = never,
-    EmitterNames extends PropertyKey = never,
-    SeenGuard = unknown,
-    Mixins extends readonly unknown[] = readonly unknown[],
-    SeenMixins = readonly unknown[],
-    Read = unknown,
-    const Bases extends readonly unknown[] = [],
-  >(
-    namespace: Name,
-    definition: Literal<
-      Mixed<Base, Bases>,
-      ParamsOf<Name>,
-      Mixins,
-      SeenMixins,
-      Finished,
-      Methods,
-      Emitters,
-      Events,
-      Guard,
-      Shared,
-      Contexts,
-      Requires,
-      Inputs,
-      ContextInputs,
-      SeenMethods,
-      SeenEmitters,
-      MethodNames,
-      EmitterNames,
-      SeenGuard
-    > & { extends?: Bases } & Capture<Read> &
-      NoInfer<
-        Satisfying<
-          Read,
-          Mixins,
-          Whole<
-            Mixed<Base, Bases>,
-            Finished,
-            Own<Unread<Methods>, Unread<Emitters>, Events, Guard, Shared, Contexts, Requires>,
-            Mixins
-          >
-        >
-      >,
-    ...mixins: MixinList<Mixins, SeenMixins>
-  ): NoInfer<
-    Handle<
-      Plain<
-        Whole<
-          Mixed<Base, Bases>,
-          Finished,
-          Own<Methods, Emitters, Events, Guard, Shared, Contexts, Requires>,
-          Mixins
-        >
-      >
-    >
-  >;
-
+export interface SetupController<Base extends Traits = NoTraits> extends TakesDefinition<
+  Base,
+  SettingUp
+> {
   /**
    * Shuts down the server's controllers: refuses new calls, lets running ones answer, ends the
    * connections so that clients try another node, and waits for the `disconnected` hooks.
    */
   close(options?: CloseOptions): Promise<void>;
 }
-
-type Whole<Base extends Traits, Finished, Inferred extends Traits, Mixins> = Mixed<
-  Combine<Base, Origin<Finished, Inferred>>,
-  Mixins
->;

@@ -1,5 +1,5 @@
 import type { Client } from '../client';
-import type { RemoteEvents } from '../client/wire-types';
+import type { RemoteEvents } from '../client/remote-types';
 import type { Unchecked } from '../definition/shape';
 import type { Empty, TraitsOf } from '../definition/traits';
 

@@ -37,7 +37,8 @@ const withTypeScript = (version: string) => async (folder: string) => {
   const compile = (...names: string[]) =>
     run(checkout, tsc, ...options.split(' '), ...names.map((it) => `spec/types/fixtures/${it}.ts`));
 
-  await compile('controller', 'pipeline', 'literals', 'client');
+  await compile('controller', 'pipeline', 'literals', 'client', 'ordinary', 'released');
+  await compile('strict', 'ordinary');
   await compile('registry');
   const complaint = await compile('failing').catch((error) => error.message);
   if (!complaint.includes('a mixin requires')) throw new Error(`Misuse compiled:\n${complaint}`);

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 
@@ -21,9 +22,33 @@ function errorsIn(...names: string[]) {
   });
 }
 
-test('controllers, the pipeline and the client are inferred, and misuse does not compile', () => {
-  expect(errorsIn('controller.ts', 'pipeline.ts', 'literals.ts', 'client.ts', 'react.ts')).toEqual(
-    [],
+const firstLinesIn = (...names: string[]) => errorsIn(...names).map((it) => it.split('\n')[0]);
+
+/** What the `error:` comments of a fixture ask for. */
+function announcedIn(name: string) {
+  const escaped = (text: string) => text.replace(/[^\w ]/g, '\\$&');
+  return readFileSync(join(__dirname, 'fixtures', name), 'utf8')
+    .split('\n')
+    .flatMap((line, index) => {
+      const text = /^ *\/\/ error: (.+)/.exec(line)?.[1];
+      return text
+        ? [expect.stringMatching(`${escaped(name)}:${index + 2} .*${escaped(text)}`)]
+        : [];
+    });
+}
+
+test('ordinary code has exact types, and each mistake has one error that names it', () => {
+  const errors = firstLinesIn(
+    ...['controller.ts', 'pipeline.ts', 'literals.ts', 'client.ts', 'react.ts', 'realtime.ts'],
+    ...['ordinary.ts', 'released.ts', 'mistakes.ts'],
+  );
+  expect(errors).toEqual(announcedIn('mistakes.ts'));
+  expect(errors.join('\n')).not.toMatch(/\bnever\b|Capture|Literal|TypedSocket|Sketch/);
+}, 120_000);
+
+test('the Checks switch rejects more, and keeps the types of ordinary code', () => {
+  expect(firstLinesIn('strict.ts', 'ordinary.ts', 'realtime.ts', 'mistakes-strict.ts')).toEqual(
+    announcedIn('mistakes-strict.ts'),
   );
 }, 120_000);
 

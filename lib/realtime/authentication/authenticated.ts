@@ -1,6 +1,5 @@
 import type { Namespace, Socket } from 'socket.io';
-import type { AnyFunction, ControllerSocket } from '../../index';
-import type { DefinitionOf } from '../definition-types';
+import type { AnyFunction, ControllerSocket, DefinitionOf } from '../../index';
 import { aFunction, checkOptions } from '../options';
 import { type Check, Expiry } from './expiry';
 import { type User, type Verdict, verdictOf } from './verdict';

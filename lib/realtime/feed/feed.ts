@@ -5,9 +5,10 @@ import {
   type ControllerSocket,
   currentCall,
   type Cursor,
+  type Schema,
+  type SchemaArguments,
 } from '../../index';
 import { getOrMake } from '../collections';
-import type { Schema, SchemaArguments } from '../definition-types';
 import { aDelay, aFunction, checkOptions, isName, isSchema, kindOf } from '../options';
 import { pageOf } from './page';
 import { Topic } from './topic';

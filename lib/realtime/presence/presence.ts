@@ -1,6 +1,11 @@
 import type { Namespace, Socket } from 'socket.io';
-import { ControllerError, type ControllerSocket } from '../../index';
-import type { DefinitionOf, Schema, SchemaType } from '../definition-types';
+import {
+  ControllerError,
+  type ControllerSocket,
+  type DefinitionOf,
+  type Schema,
+  type SchemaType,
+} from '../../index';
 import { aDelay, aFunction, checkOptions, isName, isSchema, kindOf } from '../options';
 import { listIdOf, type Member, type Room } from './lists';
 import { initialMeta } from './meta';

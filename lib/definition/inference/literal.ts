@@ -1,0 +1,142 @@
+import type { Namespace } from 'socket.io';
+import type { EventTypes, LooseSocket, Mixin } from '../definition';
+import type { Callable, ErrorHandler, Middleware, OneOrMany, Unchecked } from '../shape';
+import type { Field, Requirements, Traits } from '../traits';
+import type { ByKey, Capture, CaptureWith, Lenient, Opaque, Outlined, UnknownKey } from './capture';
+import type { CheckedGuards, DecisiveGuards, GuardsFor } from './guards';
+import type {
+  CheckedContexts,
+  CheckedMethods,
+  ContextsFor,
+  MethodHints,
+  MethodsFor,
+} from './methods';
+import type { Applied, EarlySocket, FinalSocket, OuterSocket, Read, Sketch } from './views';
+
+// While the compiler reads a definition, it works out each open condition below again for each
+// callback. So they take the inferred types as they are, and do their work in the branches.
+
+type Hook<Args extends unknown[]> = OneOrMany<(...args: Args) => Unchecked>;
+
+type InPlace = Mixin & ThisType<LooseSocket>;
+
+/** The keys of a definition. `Early` is the socket of its hooks, and `Outer` that of middleware. */
+interface Keys<Methods, Emitters, Contexts, Shared, Guards, Early, Outer> {
+  /** Definitions that come before this one: their guards, hooks and middleware run first. */
+  extends?: readonly [] | readonly InPlace[];
+  /** For generated documentation. */
+  description?: string;
+  /** Each answers the event of its name. A name that starts with `_` is private. */
+  methods?: Methods;
+  /** The controller's outgoing events. No client can call one. */
+  emitters?: Emitters;
+  /** Methods that exist only while a socket is in that context. */
+  contexts?: Contexts;
+  /** The outgoing events: `{ said: z.string() }`, or `{} as { said: (line: string) => void }`. */
+  events?: EventTypes;
+  /** What a mixin needs of its host: `requires: {} as { data: { user: User } }`. */
+  requires?: Requirements;
+  /** Makes `this.shared`, once for each concrete namespace on each process. */
+  shared?: Shared;
+  /** Refuses a connection by throwing or returning `false`. An object joins `socket.data`. */
+  guard?: Guards;
+  /** Runs around each call, outermost first. */
+  use?: OneOrMany<Middleware<Outer>>;
+  /** Runs once, before any socket connects. */
+  created?: Hook<[namespace: Namespace]>;
+  /** Runs for each socket. Its calls wait until this has settled. */
+  connected?: Hook<[socket: Early]>;
+  /** Runs once for each socket, after `connected` has settled. */
+  disconnected?: Hook<[socket: Early, reason: string]>;
+  /** Gets each throw and rejection of this definition's methods, emitters and hooks. */
+  onError?: OneOrMany<ErrorHandler<Outer>>;
+}
+
+type KnownKey = keyof Keys<0, 0, 0, 0, 0, 0, 0> | '~traits';
+
+type KnownKeys =
+  'methods, emitters, events, extends, requires, shared, contexts, guard, use, created, connected, disconnected, onError, description';
+
+type Misspelt<Whole> = {
+  [K in Exclude<keyof Whole, 0 extends 1 & Whole ? PropertyKey : KnownKey>]: K extends KnownKey
+    ? unknown
+    : unknown extends Whole
+      ? Lenient
+      : UnknownKey<K, 'a definition', KnownKeys>;
+};
+
+/** A finished definition was checked when it was made, but a spread may have added to it. */
+type Unfinished<Whole> = '~traits' extends keyof Whole
+  ? Omit<Field<Whole, 'methods'>, keyof Field<Field<Whole, '~traits'>, 'methods'>>
+  : Field<Whole, 'methods'>;
+
+/** What types the handlers, while the definition is being read. */
+interface Lent<Outline, Events> {
+  methods?: MethodsFor<Field<Outline, 'methods'>, Events>;
+  contexts?: ContextsFor<Field<Outline, 'contexts'>, Events>;
+}
+
+/** What is asked of the definition, once it has been read. */
+interface Asked<Whole, Events, Outer> {
+  methods?: CheckedMethods<Unfinished<Whole>, Events, Outer>;
+  contexts?: CheckedContexts<Field<Whole, 'contexts'>, Events, Outer>;
+  guard?: CheckedGuards<Field<Whole, 'guard'>>;
+}
+
+/**
+ * All that depends on `Whole`. The first branch hides it from the compiler until it asks for a
+ * callback's signature or has resolved the call. Neither settles a type parameter.
+ */
+type Dependent<Base extends Traits, Name, Whole, Mixins, S extends Sketch, Shared, Guards> = [
+  Whole,
+] extends [never]
+  ? unknown
+  : Opaque<
+      ThisType<FinalSocket<Base, Name, Whole, Mixins, S>> &
+        (unknown extends Whole
+          ? Lent<S['outline'], Applied<Base, S['outline'], S['mixins']>['events']>
+          : Asked<
+              Whole,
+              Applied<Base, Whole, Mixins>['events'],
+              OuterSocket<Base, Name, S['outline'], S['mixins'], Shared, Guards>
+            >)
+    >;
+
+/** A bare `ThisType` is an empty type, which the compiler would match with `{}` and infer nothing. */
+type ThisMeanwhile<Whole, This> = [Whole] extends [never] ? ThisType<This> : ThisType<This>;
+
+/** The object that `defineController` and `setupController` take. */
+export type Literal<
+  Base extends Traits,
+  Name,
+  Whole,
+  Mixins,
+  S extends Sketch,
+  R extends Read,
+  Outline = S['outline'],
+  Early = EarlySocket<Base, Name, S, Read<R['methods'], R['emitters'], R['shared'], R['guard']>>,
+  Outer = OuterSocket<Base, Name, Outline, S['mixins'], R['shared'], R['guard']>,
+> = Capture<Whole> &
+  Outlined<Outline> &
+  Dependent<Base, Name, Whole, Mixins, S, R['shared'], R['guard']> &
+  ThisMeanwhile<Whole, Early> &
+  Misspelt<Whole> &
+  Keys<
+    CaptureWith<Whole, R['methods'] & Record<S['methodNames'], unknown>> & MethodHints<Outer>,
+    Capture<R['emitters']> & Record<S['emitterNames'], Callable>,
+    object | Record<string, { methods?: MethodHints<Outer> }>,
+    Capture<R['shared']> & (() => object),
+    Capture<R['guard']> &
+      GuardsFor<Base, Name, Outline, R['firstGuards'][0], R['firstGuards'][1], R['firstGuards'][2]>,
+    Early,
+    Outer
+  >;
+
+type CheckedMixin<Given> = InPlace & { guard?: DecisiveGuards<Field<Given, 'guard'>> };
+
+/** The arguments after the definition. */
+export type MixinsFor<Mixins extends readonly unknown[], Outlines> = CaptureWith<
+  Mixins,
+  Mixins & ByKey<Outlines> & readonly InPlace[],
+  { [K in keyof Mixins]: CheckedMixin<Mixins[K]> }
+>;
