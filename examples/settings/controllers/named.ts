@@ -3,7 +3,7 @@ import { z } from 'zod';
 
 const nameSchema = z.string().trim().min(1).max(30);
 
-/** A mixin. Its guard gives both controllers `this.data.name`, with its type. */
+/** Both controllers extend this. Its guard gives them `this.data.name`, with its type. */
 export const named = defineController({
   // A real application would verify a token here.
   guard(socket) {
@@ -17,3 +17,10 @@ export const named = defineController({
     },
   },
 });
+
+// With this, a key of `this.data` that no guard provides does not compile, among other checks.
+declare module 'socket.io-driver' {
+  interface Checks {
+    strict: true;
+  }
+}
