@@ -16,7 +16,9 @@ export interface IncomingFrame {
   readonly rid: number;
   /** In an answer, the callback's position in that frame's arguments. Else 0. */
   readonly func: number;
+  /** Whether it calls a callback, and is no event. */
   isResponse(): boolean;
+  /** Whether any of `args` is a function. */
   hasCallbacks(): boolean;
 }
 

@@ -55,7 +55,10 @@ function groupsOf(providers: Provider[]): Group[] {
  */
 export class SocketControllers {
   readonly io: Server;
-  readonly container: { get<T>(type: new (...args: Unchecked[]) => T): T };
+  readonly container: {
+    /** Gives the instance of a controller, a middleware or an interceptor. */
+    get<T>(type: new (...args: Unchecked[]) => T): T;
+  };
   readonly controllers: Loaded<{ namespace?: string | RegExp }>[];
   readonly middlewares: Loaded<MiddlewareOptions>[];
   readonly transformOptions: TransformOptions;

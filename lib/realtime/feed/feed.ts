@@ -70,7 +70,9 @@ export interface FeedOptions<
  * const messages: Feed<Message> = feed({ read, cursor: (message: Message) => message.id });
  */
 export type Feed<Item, Input = undefined, Args extends unknown[] = []> = {
+  /** Makes the stream resumable. */
   cursor(item: Item): Cursor;
+  /** Opens the stream. */
   handler(...args: ArgumentsOf<Input, Args>): Promise<AsyncIterable<Item>>;
 } & ([Input] extends [undefined] ? unknown : { input: Input });
 

@@ -42,10 +42,18 @@ type Changed<Meta, Changes> = {
  * const count = (methods: PresenceMethods<{ name: string }>) => methods._presence().length;
  */
 export type PresenceMethods<Meta, Input = undefined> = [Input] extends [undefined]
-  ? { _presence(room?: string): Member<Meta>[] }
+  ? {
+      /** The list of the namespace, or of one room. */
+      _presence(room?: string): Member<Meta>[];
+    }
   : {
+      /** The list of the namespace, or of one room. */
       _presence(room?: string): Member<Changed<Meta, SchemaType<Input, 'output'>>>[];
-      setPresence: { input: Input; handler(changes: SchemaType<Input, 'output'>): void };
+      setPresence: {
+        input: Input;
+        /** Merges `changes` into the socket's meta. */
+        handler(changes: SchemaType<Input, 'output'>): void;
+      };
     };
 
 const RULES = {

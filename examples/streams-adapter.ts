@@ -1,1 +1,0 @@
-export { createStreamsAdapter } from 'socket.io-driver/redis';
