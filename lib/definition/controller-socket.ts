@@ -81,13 +81,10 @@ type DataIn<T extends Traits> = OrElse<
   unknown extends T['data'] ? Unchecked : IfStrict<Empty, Unchecked>
 >;
 
-/** A namespace whose sockets have a controller's data. */
-export type NamespaceOf<T extends Traits, Emitted extends object = AnyEvents> = Namespace<
-  AnyEvents,
-  Emitted,
-  AnyEvents,
-  OpenData<DataIn<T>>
->;
+/** A namespace whose sockets have a controller's data. The condition keeps this name off it. */
+export type NamespaceOf<T extends Traits, Emitted extends object = AnyEvents> = T extends unknown
+  ? Namespace<AnyEvents, Emitted, AnyEvents, OpenData<DataIn<T>>>
+  : never;
 
 type EmittedBy<T extends Traits> = OrElse<Listeners<T['events']>, AnyEvents>;
 

@@ -6,7 +6,7 @@ export type Capture<T> = CaptureWith<T, T>;
 /** `T`, once it is known. Until then the compiler neither looks into it nor infers from it. */
 export type Opaque<T> = [T] extends [infer Known] ? Known : never;
 
-/** Infers from the value as `Pattern` would, and asks nothing of it. `T` is what is inferred. */
+/** Infers from the value as `Pattern` would, and asks nothing of it. `T` is any type parameter. */
 export type CaptureWith<T, Pattern, Asked = unknown> = [T] extends [never] ? Pattern : Asked;
 
 /**

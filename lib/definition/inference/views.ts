@@ -111,8 +111,8 @@ export type Final<Base extends Traits, Whole, Mixins, S extends Sketch> = unknow
   ? Forgiving<Early<Base, S, Read>>
   : Plain<Applied<Base, Whole, Mixins>>;
 
-/** `this` everywhere else. */
-export type FinalSocket<Base extends Traits, Name, Whole, Mixins, S extends Sketch> = TypedSocket<
-  Final<Base, Whole, Mixins, S>,
-  ParamsOf<Name>
->;
+/** `this` everywhere else. The condition keeps this name out of emitted declarations. */
+export type FinalSocket<Base extends Traits, Name, Whole, Mixins, S extends Sketch> =
+  Final<Base, Whole, Mixins, S> extends infer T extends Traits
+    ? TypedSocket<T, ParamsOf<Name>>
+    : never;

@@ -107,3 +107,16 @@ export const { methods } = client;
 export const router = new Router().setApi(new Api());
 export const start = () => testController(counter, { siblings: { '/rooms/:id': mixed } });
 export const connect = async () => (await start()).client.sibling('/rooms/7');
+
+export const extended = defineController({
+  extends: [authenticated],
+  events: { said: z.string() },
+  methods: {
+    namespace() {
+      return this.nsp;
+    },
+  },
+});
+export const { namespace } = handle;
+export const collection = <S extends z.ZodType>(schema: S) =>
+  defineController({ methods: { add: { input: schema, handler: (item) => item } } });
