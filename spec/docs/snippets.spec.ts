@@ -31,28 +31,37 @@ test('a block that prints nothing is a file that another block loads', () => {
   expect(unrun.map(({ page, line }) => `${page}:${line}`)).toEqual([]);
 });
 
-test('the TypeScript blocks compile', () => {
-  const globals = join(project.project, 'globals.d.ts');
-  writeFileSync(
-    globals,
-    `declare const io: import('socket.io').Server;
+// The `Checks` switch applies to a whole program, so the blocks that set it get their own.
+test.each([false, true])(
+  'the TypeScript blocks compile (strict checks: %s)',
+  (isStrict) => {
+    const globals = join(project.project, 'globals.d.ts');
+    writeFileSync(
+      globals,
+      `declare const io: import('socket.io').Server;
      declare const url: string;
      declare const setupController: import('socket.io-driver').SetupController;
      declare function connect(name: string, options?: object): Promise<import('socket.io-client').Socket>;`,
-  );
-  const files = snippets.filter(({ file }) => file.endsWith('.ts')).map(project.pathOf);
-  const program = ts.createProgram([globals, ...files], {
-    ...compilerOptions,
-    noEmit: true,
-    module: ts.ModuleKind.Preserve,
-    moduleDetection: ts.ModuleDetectionKind.Force,
-    typeRoots: [join(root, 'node_modules/@types')],
-    types: ['node'],
-  });
-  const errors = ts.getPreEmitDiagnostics(program);
-  expect(
-    errors.map(
-      (it) => `${it.file?.fileName}: ${ts.flattenDiagnosticMessageText(it.messageText, '\n')}`,
-    ),
-  ).toEqual([]);
-}, 120_000);
+    );
+    const files = snippets
+      .filter(
+        ({ file, code }) => file.endsWith('.ts') && code.includes('interface Checks') === isStrict,
+      )
+      .map(project.pathOf);
+    const program = ts.createProgram([globals, ...files], {
+      ...compilerOptions,
+      noEmit: true,
+      module: ts.ModuleKind.Preserve,
+      moduleDetection: ts.ModuleDetectionKind.Force,
+      typeRoots: [join(root, 'node_modules/@types')],
+      types: ['node'],
+    });
+    const errors = ts.getPreEmitDiagnostics(program);
+    expect(
+      errors.map(
+        (it) => `${it.file?.fileName}: ${ts.flattenDiagnosticMessageText(it.messageText, '\n')}`,
+      ),
+    ).toEqual([]);
+  },
+  120_000,
+);
