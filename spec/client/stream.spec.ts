@@ -176,17 +176,8 @@ describe('across a reconnect', () => {
     expect(await items).toEqual(['a', 'b', failed('TIMEOUT')]);
   });
 
-  test("a shutdown's failure is not the end, if the connection ends too", async () => {
-    const { cut, items, read, write, r } = await opened();
-    await write({ r, x: { code: 'DISCONNECTED', message: 'Shutting down' } });
-    await cut();
-    const { i } = await read();
-    await write({ r: i, s: [], k: null }, { r: i });
-    expect(await items).toEqual(['a', 'b']);
-  });
-
-  test('it is the end, if the connection stays', async () => {
-    const { items, write, r } = await opened({ timeout: 400 });
+  test('a failure ends it at once, even with the code DISCONNECTED', async () => {
+    const { items, write, r } = await opened({ timeout: Infinity });
     await write({ r, x: { code: 'DISCONNECTED', message: 'Gone' } });
     expect(await items).toEqual(['a', 'b', failed('DISCONNECTED', 'Gone')]);
   });

@@ -67,14 +67,14 @@ export function createCaller(
     fail(request, error);
   };
 
-  const startTimer = (request: Request, error?: ControllerError): void => {
+  const startTimer = (request: Request): void => {
     const { timeout } = request.settings;
     clearTimeout(request.timer);
     request.timer = after(timeout, () => {
       const [current, cause] = status();
       const state = cause ? `${current}. ${cause.message}` : current;
       const message = `No answer to "${request.frame.e}" in ${timeout} ms. Status: ${state}`;
-      cancel(request, error ?? new ControllerError('TIMEOUT', message));
+      cancel(request, new ControllerError('TIMEOUT', message));
     });
   };
 
@@ -137,12 +137,10 @@ export function createCaller(
     const { code, message, details } = frame.x as Record<string, unknown>;
     const text = (value: unknown): string => (typeof value === 'string' ? value : 'INTERNAL');
     const error = new ControllerError(text(code), text(message), details);
-    const isDisconnected = code === 'DISCONNECTED';
-    // A server that shuts down ends its streams just before the connection.
-    if (request) (isDisconnected && request.isResumable ? startTimer : fail)(request, error);
+    if (request) fail(request, error);
     // The server also answers a call that was given up, and those of other copies of this package.
     // Anything else refuses a callback or a batch.
-    else if (!isDisconnected && !isForeign(id)) report(error);
+    else if (code !== 'DISCONNECTED' && !isForeign(id)) report(error);
   };
 
   const observe: StatusObserver = (what, cause) => {

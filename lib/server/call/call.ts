@@ -285,6 +285,10 @@ export class Call implements OpenCall {
     else if (this.#callback === 'awaited') this.end();
   }
 
+  leaveForRepeat(): void {
+    this.#isAnswered ||= !!this.#reply.leaveForRepeat?.(!!this.#method?.cursor);
+  }
+
   interrupt(reason: Refusal): void {
     if (!this.#isBeforeStart) this.answerFailure(reason);
     this.abort(reason);

@@ -84,14 +84,17 @@ function admit(call: Call, passed: number): void {
   // An event that only the application listens to is not held back: `connected` may be awaiting it.
   if (hasListener && !route) return call.leaveTo(tellListeners);
   if (route) call.assignRoute(route);
+  if (caller.isShuttingDown) {
+    call.leaveForRepeat();
+    return call.fail(shuttingDown());
+  }
 
   const size = sizeOfArguments(caller, call.args);
-  const refusal = caller.isShuttingDown
-    ? shuttingDown()
-    : (checkMessage(caller, size) ??
-      checkPending(caller, size) ??
-      call.reply.cancellation?.() ??
-      (call.reply.items && checkStreams(caller)));
+  const refusal =
+    checkMessage(caller, size) ??
+    checkPending(caller, size) ??
+    call.reply.cancellation?.() ??
+    (call.reply.items && checkStreams(caller));
   if (refusal) return call.fail(refusal);
   call.admit(size);
 

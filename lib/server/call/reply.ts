@@ -34,6 +34,8 @@ export interface Reply {
   track?(call: OpenCall & { readonly reply: Reply }): void;
   /** The method, or a listener of the application, is about to get the call. */
   noteStart?(): void;
+  /** The server is about to end the connection. Tells whether the next one can take the request on. */
+  leaveForRepeat?(hasCursor: boolean): boolean;
   /** The call has ended. */
   forget?(call: OpenCall): void;
 }

@@ -8,6 +8,8 @@ export interface OpenCall {
   readonly outlivesSocket: boolean;
   /** Nobody waits for the answer any more. */
   abort(reason: Refusal): void;
+  /** Leaves it unanswered if its client will then send it again, after the reconnect that is due. */
+  leaveForRepeat(): void;
   /** The server will not wait for it: the caller is told so, and then it is aborted. */
   interrupt(reason: Refusal): void;
 }
@@ -142,7 +144,10 @@ export class SocketCalls {
 
   /** The server is about to end the socket, and answers what is open while it still can. */
   interrupt(reason: () => Refusal): void {
-    for (const call of this.#open ?? []) call.interrupt(reason());
+    for (const call of this.#open ?? []) {
+      call.leaveForRepeat();
+      call.interrupt(reason());
+    }
     this.frames?.flush();
   }
 

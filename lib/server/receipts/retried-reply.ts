@@ -85,6 +85,12 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
     if (this.#state === 'granted') this.#state = 'started';
   }
 
+  leaveForRepeat(): boolean {
+    if (this.#state === 'started') return false;
+    this.#settle('released');
+    return true;
+  }
+
   override resolve(values: unknown[]): void {
     this.#answer(values[0], undefined);
   }

@@ -90,6 +90,11 @@ export class StreamReply extends FrameReply implements ItemSink {
     return super.cancellation() ?? this.#refusal;
   }
 
+  leaveForRepeat(hasCursor: boolean): boolean {
+    // A context's method is not known before its turn, but a client that resumes has had it open.
+    return hasCursor || this.after !== undefined;
+  }
+
   open(isResumable: boolean, onCredit: () => void): void {
     this.#onCredit = onCredit;
     const r = this.id;
