@@ -13,9 +13,20 @@ export type CaptureWith<T, Pattern, Asked = unknown> = [T] extends [never] ? Pat
  * Infers `T` key by key, at any depth, so that it also infers from an object whose callbacks have
  * not been read. Each of those is `unknown`, and so is an object that holds nothing else.
  */
-export type Outlined<T> = CaptureWith<T, T & ByKey<T>>;
+export type ByKey<T> = { [K in keyof T]: CaptureWith<T[K], T[K] & ByKey<T[K]>> };
 
-export type ByKey<T> = { [K in keyof T]: Outlined<T[K]> };
+/**
+ * Whether `T` was inferred as an object type. It is false, not open, if `T` is a type parameter of
+ * the caller, as the compiler infers no member from one. `Outline` only delays the question.
+ */
+export type IsRead<T, Outline> =
+  CaptureWith<Outline, { given: T }, { given: T }> extends { given: MaybeObject<infer Member> }
+    ? unknown extends Member
+      ? false
+      : true
+    : never;
+
+type MaybeObject<Member> = CaptureWith<Member, { toString: Member }>;
 
 /** Gives a type to each parameter of each callback in it, so that none of them is an error. */
 export interface Lenient {

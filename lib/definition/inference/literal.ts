@@ -1,8 +1,9 @@
 import type { Namespace } from 'socket.io';
 import type { EventTypes, LooseSocket, Mixin } from '../definition';
 import type { Callable, ErrorHandler, Middleware, OneOrMany, Unchecked } from '../shape';
+import type { IfStrict } from '../strictness';
 import type { Field, Requirements, Traits } from '../traits';
-import type { ByKey, Capture, CaptureWith, Lenient, Opaque, Outlined, UnknownKey } from './capture';
+import type { ByKey, Capture, CaptureWith, IsRead, Lenient, Opaque, UnknownKey } from './capture';
 import type { CheckedGuards, DecisiveGuards, GuardsFor } from './guards';
 import type {
   CheckedContexts,
@@ -57,8 +58,10 @@ type KnownKey = keyof Keys<0, 0, 0, 0, 0, 0, 0> | '~traits';
 type KnownKeys =
   'methods, emitters, events, extends, requires, shared, contexts, guard, use, created, connected, disconnected, onError, description';
 
-type Misspelt<Whole> = {
-  [K in Exclude<keyof Whole, 0 extends 1 & Whole ? PropertyKey : KnownKey>]: K extends KnownKey
+type KeysOf<Whole, Outline> = IsRead<Whole, Outline> extends true ? keyof Whole : never;
+
+type Misspelt<Whole, Outline> = {
+  [K in Exclude<KeysOf<Whole, Outline> & string, KnownKey>]: K extends KnownKey
     ? unknown
     : unknown extends Whole
       ? Lenient
@@ -88,12 +91,12 @@ interface Asked<Whole, Events, Outer> {
  * callback's signature or has resolved the call. Neither settles a type parameter.
  */
 type Dependent<Base extends Traits, Name, Whole, Mixins, S extends Sketch, Shared, Guards> = [
-  Whole,
+  S['outline'],
 ] extends [never]
   ? unknown
   : Opaque<
       ThisType<FinalSocket<Base, Name, Whole, Mixins, S>> &
-        (unknown extends Whole
+        (IsRead<Whole, S['outline']> extends false
           ? Lent<S['outline'], Applied<Base, S['outline'], S['mixins']>['events']>
           : Asked<
               Whole,
@@ -104,6 +107,12 @@ type Dependent<Base extends Traits, Name, Whole, Mixins, S extends Sketch, Share
 
 /** A bare `ThisType` is an empty type, which the compiler would match with `{}` and infer nothing. */
 type ThisMeanwhile<Whole, This> = [Whole] extends [never] ? ThisType<This> : ThisType<This>;
+
+type CaptureOutline<Outline, Same = Outline> = [Outline] extends [never] ? ByKey<Same> : unknown;
+
+type CaptureMethods<Outline, Methods, Names extends PropertyKey> = [Outline] extends [never]
+  ? Methods & Record<Names, unknown>
+  : unknown;
 
 /** The object that `defineController` and `setupController` take. */
 export type Literal<
@@ -117,12 +126,12 @@ export type Literal<
   Early = EarlySocket<Base, Name, S, Read<R['methods'], R['emitters'], R['shared'], R['guard']>>,
   Outer = OuterSocket<Base, Name, Outline, S['mixins'], R['shared'], R['guard']>,
 > = Capture<Whole> &
-  Outlined<Outline> &
+  CaptureOutline<Outline> &
   Dependent<Base, Name, Whole, Mixins, S, R['shared'], R['guard']> &
   ThisMeanwhile<Whole, Early> &
-  Misspelt<Whole> &
+  Misspelt<Whole, Outline> &
   Keys<
-    CaptureWith<Whole, R['methods'] & Record<S['methodNames'], unknown>> & MethodHints<Outer>,
+    CaptureMethods<Outline, R['methods'], S['methodNames']> & MethodHints<Outer>,
     Capture<R['emitters']> & Record<S['emitterNames'], Callable>,
     object | Record<string, { methods?: MethodHints<Outer> }>,
     Capture<R['shared']> & (() => object),
@@ -132,11 +141,16 @@ export type Literal<
     Outer
   >;
 
-type CheckedMixin<Given> = InPlace & { guard?: DecisiveGuards<Field<Given, 'guard'>> };
+type CheckedMixins<Mixins> = {
+  [K in keyof Mixins]: InPlace & { guard?: DecisiveGuards<Field<Mixins[K], 'guard'>> };
+};
 
-/** The arguments after the definition. */
+/** The arguments after the definition. They are a plain list unless one has a mistake to show. */
 export type MixinsFor<Mixins extends readonly unknown[], Outlines> = CaptureWith<
   Mixins,
   Mixins & ByKey<Outlines> & readonly InPlace[],
-  { [K in keyof Mixins]: CheckedMixin<Mixins[K]> }
+  IfStrict<
+    [Mixins] extends [CheckedMixins<Mixins>] ? readonly InPlace[] : CheckedMixins<Mixins>,
+    readonly InPlace[]
+  >
 >;

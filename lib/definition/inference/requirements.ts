@@ -1,6 +1,7 @@
 import type { ParamsOf } from '../params';
 import type { Unchecked } from '../shape';
 import type { Bound, HandlerOf, Requirements, Traits } from '../traits';
+import type { IsRead } from './capture';
 import type { Applied } from './views';
 
 /** The results of functions that are written in place cannot be read until the call is resolved. */
@@ -42,14 +43,20 @@ type Unmet<T extends Traits, Params> = {
 
 type Unless<Missing, Name> = [Missing] extends [never] ? Name : { 'a mixin requires': Missing };
 
-/** The namespace argument: `Name`, or what is missing. The first pass has too little to ask. */
+type AreRead<Definitions extends readonly unknown[], Outline> = {
+  [K in keyof Definitions]: IsRead<Definitions[K], Outline>;
+}[number];
+
+/** The namespace argument: `Name`, or what is missing. It asks only if all is known. */
 export type Satisfied<
   Name,
   Base extends Traits,
   Whole,
   Mixins extends readonly unknown[],
-> = unknown extends Whole
-  ? Name
-  : number extends Mixins['length']
+  Outline,
+> =
+  false extends AreRead<[Whole, ...Mixins], Outline>
     ? Name
-    : Unless<Unmet<Applied<Base, Checkable<Whole>, Mixins>, ParamsOf<Name>>, Name>;
+    : number extends Mixins['length']
+      ? Name
+      : Unless<Unmet<Applied<Base, Checkable<Whole>, Mixins>, ParamsOf<Name>>, Name>;

@@ -50,7 +50,9 @@ export interface TakesDefinition<Base extends Traits, Use extends Usage> {
     Guard3 = unknown,
   >(
     ...args: [
-      ...(Use['isSetUp'] extends true ? [namespace: Satisfied<Name, Base, Whole, Mixins>] : []),
+      ...(Use['isSetUp'] extends true
+        ? [namespace: Satisfied<Name, Base, Whole, Mixins, Outline>]
+        : []),
       definition: Literal<
         Base,
         Name,

@@ -2,7 +2,7 @@ import type { TypedSocket } from '../controller-socket';
 import type { ParamsOf } from '../params';
 import type { Anything, Unchecked } from '../shape';
 import type { Empty, Mixed, Plain, Traits } from '../traits';
-import type { Opaque } from './capture';
+import type { IsRead, Opaque } from './capture';
 
 // A controller's traits, depending on how much of its definition the compiler has read.
 
@@ -79,9 +79,7 @@ type Early<Base extends Traits, S extends Sketch, R extends Read> = Plain<
   Applied<Base, SoFar<S, R>, S['mixins']>
 >;
 
-/**
- * The socket of a hook, and `this` in the result of a handler that has a schema.
- */
+/** The socket of a hook, and `this` in the result of a handler that has a schema. */
 export type EarlySocket<Base extends Traits, Name, S extends Sketch, R extends Read> =
   Early<Base, S, R> extends infer T extends Traits ? Opaque<TypedSocket<T, ParamsOf<Name>>> : never;
 
@@ -107,9 +105,10 @@ type Forgiving<T extends Traits> = T extends unknown
   : never;
 
 /** The traits of the result. Of a call that has an error, the compiler keeps only the first pass. */
-export type Final<Base extends Traits, Whole, Mixins, S extends Sketch> = unknown extends Whole
-  ? Forgiving<Early<Base, S, Read>>
-  : Plain<Applied<Base, Whole, Mixins>>;
+export type Final<Base extends Traits, Whole, Mixins, S extends Sketch> =
+  IsRead<Whole, S['outline']> extends false
+    ? Forgiving<Early<Base, S, Read>>
+    : Plain<Applied<Base, Whole, Mixins>>;
 
 /** `this` everywhere else. The condition keeps this name out of emitted declarations. */
 export type FinalSocket<Base extends Traits, Name, Whole, Mixins, S extends Sketch> =
