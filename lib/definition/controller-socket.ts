@@ -65,7 +65,7 @@ type Listeners<Events> = {
       : (...args: EventArguments<Events[K]>) => void;
 };
 
-type AnyEvents = Record<string, (...args: Unchecked[]) => void>;
+export type AnyEvents = Flatten<Record<string, (...args: Unchecked[]) => void>>;
 
 /** Where nothing is declared, anything goes, as in Socket.IO. */
 type OrElse<T, Fallback> = [keyof T] extends [never] ? Fallback : T;
@@ -81,10 +81,8 @@ type DataIn<T extends Traits> = OrElse<
   unknown extends T['data'] ? Unchecked : IfStrict<Empty, Unchecked>
 >;
 
-/** A namespace whose sockets have a controller's data. The condition keeps this name off it. */
-export type NamespaceOf<T extends Traits, Emitted extends object = AnyEvents> = T extends unknown
-  ? Namespace<AnyEvents, Emitted, AnyEvents, OpenData<DataIn<T>>>
-  : never;
+/** The data of the sockets that a controller's namespace lists. */
+export type ListedData<T extends Traits> = OpenData<DataIn<T>>;
 
 type EmittedBy<T extends Traits> = OrElse<Listeners<T['events']>, AnyEvents>;
 
@@ -115,7 +113,7 @@ export interface Members<T extends Traits, Params> {
   /** The values in a dynamic namespace's name. */
   readonly params: WithRequired<T, 'params', Params>;
   /** Socket.IO's namespace. Its sockets have this controller's `data`. */
-  readonly nsp: NamespaceOf<T, EmittedBy<T>>;
+  readonly nsp: Namespace<AnyEvents, EmittedBy<T>, AnyEvents, ListedData<T>>;
   /** One object for each concrete namespace, on each process. */
   readonly shared: WithRequired<T, 'shared', T['shared']>;
   readonly contextName: ContextName<T> | undefined;

@@ -1,5 +1,10 @@
 import type { Namespace } from 'socket.io';
-import type { ContextName, EmittersOf, NamespaceOf } from '../definition/controller-socket';
+import type {
+  AnyEvents,
+  ContextName,
+  EmittersOf,
+  ListedData,
+} from '../definition/controller-socket';
 import type { TakesDefinition, Usage } from '../definition/inference/signature';
 import type { OneOrMany, Unchecked } from '../definition/shape';
 import type { NoTraits, Traits } from '../definition/traits';
@@ -23,7 +28,7 @@ export interface Handle<T extends Traits = Traits> {
   /** Carries the types. No such key exists at run time. */
   readonly '~traits'?: T;
   /** For a pattern, this is Socket.IO's parent namespace. */
-  readonly namespace: NamespaceOf<T> & Namespace;
+  readonly namespace: Namespace<AnyEvents, AnyEvents, AnyEvents, ListedData<T>> & Namespace;
   /** The emitters, with `this.emit` reaching the whole namespace. */
   readonly all: EmittersOf<{ '~traits': T }>;
   /** The emitters, with `this.emit` reaching these rooms and `this.broadcast` everyone else. */
