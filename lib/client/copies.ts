@@ -10,14 +10,17 @@ type Shared = [
   outboxes: WeakMap<Manager, Outbox>,
   /** The server finds the receipts of a socket's calls by one key. */
   receiptKeys: WeakMap<Socket, string>,
+  /** The clients that are still in use, by their `dispose`, which a wrapper of one has too. */
+  clients: WeakMap<() => void, [stops: Set<() => void>, report: (error: unknown) => void]>,
 ];
 
 const shared = ((globalThis as Record<symbol, Shared | undefined>)[
   Symbol.for('socket.io-driver/client')
-] ??= [0, new WeakMap(), new WeakMap()]);
+] ??= [0, new WeakMap(), new WeakMap(), new WeakMap()]);
 
 export const outboxes: Shared[1] = shared[1];
 export const receiptKeys: Shared[2] = shared[2];
+export const clients: Shared[3] = shared[3];
 
 /** This copy's frame ids count down from here. Those of versions that share nothing count up from 0. */
 const ID_BASE = 0 - shared[0]++ * 2 ** 40;

@@ -3,7 +3,7 @@ import type { Unchecked } from '../definition/shape';
 import { ControllerError } from '../protocol/errors';
 import { attempt } from '../protocol/thenable';
 import type { CallOptions, Client, ClientOptions } from './client-types';
-import { disposals } from './disposal';
+import { clients } from './copies';
 import type { Stop } from './listening';
 import { createLocalController, type LocalDefinition } from './local-controller';
 import { checkOptions } from './options';
@@ -54,7 +54,7 @@ export function createClient<Controller = unknown>(
     return client;
   };
   const dispose = (): void => {
-    if (!disposals.delete(dispose)) return;
+    if (!clients.delete(dispose)) return;
     owner.disposal = new ControllerError('DISCONNECTED', 'The client was disposed of');
     stops.forEach((stop) => stop());
     owner.watchers.forEach((tell) => tell());
@@ -95,6 +95,6 @@ export function createClient<Controller = unknown>(
     report,
   );
   const stops = new Set<Stop>([leave, removeListeners, ...detach]);
-  disposals.set(dispose, stops);
+  clients.set(dispose, [stops, report]);
   return client as unknown as Client<Controller>;
 }

@@ -4,10 +4,8 @@ import type { Field, TraitsOf } from '../definition/traits';
 import { ControllerError, type Failure } from '../protocol/errors';
 import { attempt } from '../protocol/thenable';
 import type { Client } from './client-types';
-import { getOrMake } from './copies';
-import { onDispose } from './disposal';
+import { clients, getOrMake } from './copies';
 import { listen, type Stop } from './listening';
-import { sockets } from './shared-socket';
 import type { Wire } from './wire-types';
 
 type MetaOf<Controller> = unknown extends Controller
@@ -38,13 +36,23 @@ interface Update {
   members: PresenceMember[];
 }
 
-const watches = new WeakMap<Socket, Map<Room, Watch>>();
+type Report = (error: unknown) => void;
+type Watches = WeakMap<Socket, Map<Room, Watch>>;
+
+/**
+ * The server knows one watcher for each socket, so all copies of the package share these: `add` and
+ * `remove` are a contract between versions.
+ */
+function sharedWatches(): Watches {
+  const key = Symbol.for('socket.io-driver/client/presence');
+  return ((globalThis as Record<symbol, Watches | undefined>)[key] ??= new WeakMap());
+}
 
 /** One list on one socket. The server is asked once, however many listen. */
 class Watch {
   #socket: Socket;
   #room: Room;
-  #listeners = new Set<Listener>();
+  #listeners = new Map<Listener, Report>();
   /** Absent until the first list has come. */
   #members: Map<string, PresenceMember> | undefined;
   #stops: Stop[];
@@ -63,14 +71,14 @@ class Watch {
     this.#ask();
   }
 
-  add(listener: Listener): void {
-    this.#listeners.add(listener);
+  add(listener: Listener, report: Report): void {
+    this.#listeners.set(listener, report);
     if (this.#members) this.#tell([listener]);
   }
 
   remove(listener: Listener): void {
     if (!this.#listeners.delete(listener) || this.#listeners.size) return;
-    watches.get(this.#socket)!.delete(this.#room);
+    sharedWatches().get(this.#socket)!.delete(this.#room);
     for (const stop of this.#stops) stop();
     // With an acknowledgement, a server that has no such method has nothing to report.
     if (this.#socket.connected) this.#socket.emit('presence:unwatch', this.#room, () => {});
@@ -81,13 +89,15 @@ class Watch {
     // Under the socket's `ackTimeout` or `retries`, an error comes first.
     this.#socket.emit('presence:watch', this.#room, (...args: ({ error?: Failure } | null)[]) => {
       const failure = args.at(-1)?.error;
-      if (!failure || !this.#listeners.size) return;
+      // A server that is shutting down says DISCONNECTED, and the next one is asked.
+      if (!failure || failure.code === 'DISCONNECTED') return;
       // After a reconnect, the socket is out of its room until the application has it join again.
       const isRejoining = this.#members && this.#room !== null && failure.code === 'UNAUTHORIZED';
       if (this.#members?.size) this.#update(new Map(), []);
       if (isRejoining) return;
       const message = `watchPresence() was refused: ${failure.message}`;
-      this.#report(new ControllerError(failure.code, message, failure.details));
+      const error = new ControllerError(failure.code, message, failure.details);
+      for (const report of new Set(this.#listeners.values())) report(error);
     });
   }
 
@@ -97,17 +107,16 @@ class Watch {
       else members.delete(member.key);
     }
     this.#members = members;
-    this.#tell([...this.#listeners]);
+    this.#tell([...this.#listeners.keys()]);
   }
 
   #tell(listeners: Listener[]): void {
     const list = [...this.#members!.values()].sort((a, b) => (a.key < b.key ? -1 : 1));
     for (const listener of listeners) {
-      if (this.#listeners.has(listener)) attempt(() => listener([...list]), this.#report);
+      const report = this.#listeners.get(listener);
+      if (report) attempt(() => listener([...list]), report);
     }
   }
-
-  #report = (error: unknown): void => sockets.get(this.#socket)?.[1](error);
 }
 
 /**
@@ -129,19 +138,19 @@ export function watchPresence<Controller>(
     );
   }
   const { socket } = client;
-  const byRoom = getOrMake(watches, socket, () => new Map<Room, Watch>());
+  const [stops, report] = clients.get(client.dispose) ?? [];
+  if (!stops || !report) return () => {};
+  const byRoom = getOrMake(sharedWatches(), socket, () => new Map<Room, Watch>());
   const watch = byRoom.get(room ?? null) ?? new Watch(socket, room ?? null);
   byRoom.set(room ?? null, watch);
   // One function may be given twice, and each is stopped by itself.
-  let isStopped = false;
-  const own: Listener = (members) => isStopped || listener(members);
+  const own: Listener = (members) => listener(members);
   const stop = (): void => {
-    isStopped = true;
+    stops.delete(stop);
     watch.remove(own);
   };
-  // The listener may be called at once, and may dispose of the client then.
-  const forget = onDispose(client, stop);
-  watch.add(own);
-  if (isStopped) stop();
-  return () => (stop(), forget());
+  // First, because the listener may be called at once, and may dispose of the client then.
+  stops.add(stop);
+  watch.add(own, report);
+  return stop;
 }

@@ -7,7 +7,7 @@ import type { Owner } from './requests/request';
 type Report = (error: unknown) => void;
 
 /** What the clients of one socket share, for as long as there is one. The newest is first. */
-export const sockets: WeakMap<Socket, [Caller, Report, Owner[]]> = new WeakMap();
+const sockets = new WeakMap<Socket, [Caller, Report, Owner[]]>();
 
 /** Gives one more client the socket's caller, the place for its errors, and the way to leave. */
 export function joinSocket(socket: Socket, owner: Owner): [Caller, Report, Stop] {

@@ -316,3 +316,17 @@ describe('watchPresence', () => {
     },
   );
 });
+
+test('a watch that meets a shutdown is no error', async () => {
+  const running = deferred();
+  const { enter, setup } = await start({}, { methods: { slow: () => running.promise } });
+  const client = await enter('ann');
+  const slow = client.methods.slow();
+  await roundTrip(client.socket);
+  const closing = setup.close();
+  watching(client);
+  await roundTrip(client.socket);
+  running.resolve();
+  await Promise.all([slow, closing]);
+  expect(client.errors.seen).toEqual([]);
+});

@@ -9,7 +9,13 @@ type Address = [namespace: string | null, method: string, scope: string | null];
 /** How Socket.IO names the parent of dynamic namespaces, which is a pattern's `handle.namespace`. */
 const PARENT_NAME = /^\/_\d+$/;
 
-const byServer = new WeakMap<Server, WakeUps>();
+const KEY = Symbol.for('socket.io-driver.wake-ups.1');
+
+/**
+ * A node does not hear its own messages, so a feed and a `wake` from two copies of the package meet
+ * here. The key's number is that of the shape of `listen` and `send`.
+ */
+const byServer = ((globalThis as { [KEY]?: WeakMap<Server, WakeUps> })[KEY] ??= new WeakMap());
 
 /** Carries wake-ups to one server's readers, and to the other nodes'. */
 export class WakeUps {
