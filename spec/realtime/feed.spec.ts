@@ -224,3 +224,22 @@ test('bad arguments throw, and name the cause', async () => {
   expect(() => wake(io.sockets, undefined as any)).toThrow("the method's name");
   expect(() => wake(io.sockets, 'items', {} as any)).toThrow('the scope must be');
 });
+
+test('a client that opens and cancels in a loop has no more reads under way than streams', async () => {
+  const { setup, connect } = await startDriver({ limits: { streams: 3 } });
+  const database = deferred();
+  const read = jest.fn(() => database.promise);
+  setup('/a', { methods: { items: feed({ read, cursor: Number }) } });
+  const client = clientOf(await connect('/a'));
+  for (const cursor of upTo(10)) {
+    const stream = client.with({ cursor }).streams.items();
+    stream.next().catch(() => {});
+    await roundTrip(client.socket);
+    await stream.return();
+    await roundTrip(client.socket);
+  }
+  expect(read).toHaveBeenCalledTimes(3);
+  database.resolve([1]);
+  await roundTrip(client.socket);
+  expect(await client.streams.items().next()).toEqual({ done: false, value: 1 });
+});

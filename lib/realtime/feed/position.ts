@@ -21,6 +21,7 @@ export class Position<Item> {
   #waiters = new Set<Waiter<Item>>();
   #state: 'idle' | 'reading' | 'woken while reading' | 'ended' = 'idle';
   #timer: NodeJS.Timeout | undefined;
+  #reading: Promise<void> | undefined;
 
   constructor(source: Source<Item>) {
     this.#source = source;
@@ -32,8 +33,11 @@ export class Position<Item> {
 
   remove(waiter: Waiter<Item>): void {
     if (!this.#waiters.delete(waiter)) return;
-    waiter.resolve(undefined);
-    if (!this.#waiters.size) this.#end();
+    if (this.#waiters.size) return waiter.resolve(undefined);
+    // The last one's stream counts against its socket's limit until the read has settled. Otherwise
+    // a client that opens and cancels in a loop could start reads without bound.
+    this.#end();
+    void Promise.allSettled([this.#reading]).then(() => waiter.resolve(undefined));
   }
 
   wake(): void {
@@ -47,7 +51,7 @@ export class Position<Item> {
     this.#after(READ_TIMEOUT, () =>
       this.#fail(new Error(`feed(): read() did not settle in ${READ_TIMEOUT} ms`)),
     );
-    this.#source.read().then(
+    this.#reading = this.#source.read().then(
       (page) => this.#receive(page),
       (error) => this.#fail(error),
     );
