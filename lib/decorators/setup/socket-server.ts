@@ -1,6 +1,13 @@
 import type { Server as HttpServer } from 'node:http';
 import { type Namespace, Server, type ServerOptions } from 'socket.io';
-import { anObject, expecting, fields, oneOrMany, verify } from '../../definition/expectations';
+import {
+  anObject,
+  type Check,
+  expecting,
+  fields,
+  oneOrMany,
+  verify,
+} from '../../definition/expectations';
 import { listOf, type OneOrMany, type Unchecked } from '../../definition/shape';
 import {
   aServer,
@@ -44,12 +51,26 @@ const sources = oneOrMany(
   ),
 );
 
+const driverOptionChecks: Record<keyof DriverOptions, Check> = {
+  guard: anything,
+  use: anything,
+  onError: anything,
+  limits: anything,
+  receipts: anything,
+  gatherWrites: anything,
+};
+
+function driverOptionsOf(options: DriverOptions): DriverOptions {
+  const keys = Object.keys(driverOptionChecks) as (keyof DriverOptions)[];
+  return Object.fromEntries(keys.map((key) => [key, options[key]]));
+}
+
 export const optionChecks = {
   controllers: sources,
   middlewares: sources,
   ...classOptionChecks,
   // `driver` checks its own.
-  ...{ guard: anything, use: anything, onError: anything, limits: anything },
+  ...driverOptionChecks,
 };
 
 const aPortOrServer = expecting(
@@ -89,8 +110,8 @@ function byNamespace(providers: Provider[]): [string | RegExp, Provider[]][] {
 }
 
 /** For errors that belong to no controller. Throws if the options of `driver` are wrong. */
-export function reporterOf({ guard, use, onError, limits }: DriverOptions): Report {
-  return reporterFor(settingsFrom({ guard, use, onError, limits }).onError);
+export function reporterOf(options: DriverOptions): Report {
+  return reporterFor(settingsFrom(driverOptionsOf(options)).onError);
 }
 
 /** Sets each definition up, and returns its namespace, or for a pattern the parent. */
@@ -99,8 +120,7 @@ export function setUpAll(
   options: DriverOptions,
   builders: (readonly [string | RegExp, DefinitionBuilder])[],
 ): Namespace[] {
-  const { guard, use, onError, limits } = options;
-  const setupController = driver(io, { guard, use, onError, limits }) as unknown as (
+  const setupController = driver(io, driverOptionsOf(options)) as unknown as (
     name: string | RegExp,
     definition: object,
   ) => { namespace: Namespace };
