@@ -3,7 +3,7 @@ import { aFunction, fields, verify } from '../../definition/expectations';
 import { anything, checkTarget } from '../emitting/emission';
 import type { Class, ConversionOptions, Target } from '../metadata/records';
 import { checkArity, conversionChecks, conversionFrom } from './arguments';
-import { onMethod } from './placement';
+import { type OnMethod, onMethod } from './placement';
 
 /**
  * Emits the method's result: to the `'sender'` (the default), to the `'others'`, to `'all'` of the
@@ -17,7 +17,7 @@ import { onMethod } from './placement';
 export function EmitOnSuccess(
   event?: string,
   options: { to?: Target } & ConversionOptions = {},
-): MethodDecorator {
+): OnMethod {
   checkArity('EmitOnSuccess', arguments.length, 2);
   if (event !== undefined) verify('@EmitOnSuccess()', anEventName, event, 'event');
   verify('@EmitOnSuccess()', fields({ to: anything, ...conversionChecks }), options, 'options');
@@ -39,7 +39,7 @@ export function EmitOnSuccess(
 export function EmitOnFail(
   event: string,
   options?: { errorType?: unknown } & ConversionOptions,
-): MethodDecorator {
+): OnMethod {
   checkArity('EmitOnFail', arguments.length, 2);
   verify('@EmitOnFail()', anEventName, event, 'event');
   const given = options ?? {};
@@ -62,7 +62,7 @@ export function EmitOnFail(
  * \@SkipEmitOnEmptyResult()
  * peek() { return this.queue[0]; }
  */
-export function SkipEmitOnEmptyResult(): MethodDecorator {
+export function SkipEmitOnEmptyResult(): OnMethod {
   checkArity('SkipEmitOnEmptyResult', arguments.length, 0);
   return onMethod('SkipEmitOnEmptyResult', (metadata) => (metadata.skipEmpty = true));
 }

@@ -34,7 +34,7 @@ const anInterceptor = expecting(
  */
 export interface MiddlewareInterface {
   /** Admits the socket with `next()`, or refuses it with `next(error)`. */
-  use(socket: Socket, next: (error?: Unchecked) => void): unknown;
+  use(socket: Socket, next: (error?: Unchecked) => Unchecked): unknown;
 }
 
 /**

@@ -14,6 +14,9 @@ import {
 
 export type Place = 'class' | 'method' | 'property' | 'parameter' | 'constructor parameter';
 
+/** A method decorator that can also be applied by hand, without the descriptor. */
+export type OnMethod = (target: object, key: Key, descriptor?: PropertyDescriptor) => void;
+
 export function placeOf(name: string, allowed: Place[], [target, key, third]: unknown[]): Place {
   // A standard decorator is called with a context object where these take a key.
   if (isRecord(key)) {
@@ -23,11 +26,14 @@ export function placeOf(name: string, allowed: Place[], [target, key, third]: un
     );
   }
   const isParameter = typeof third === 'number';
+  // A program's own decorator that calls one of these may pass no descriptor on.
+  const descriptor = third ?? Object.getOwnPropertyDescriptor(Object(target), key as Key);
   let place: Place | 'static member';
   if (key === undefined) place = isParameter ? 'constructor parameter' : 'class';
   else if (typeof target === 'function') place = 'static member';
   else if (isParameter) place = 'parameter';
-  else place = isRecord(third) && typeof third.value === 'function' ? 'method' : 'property';
+  else
+    place = isRecord(descriptor) && typeof descriptor.value === 'function' ? 'method' : 'property';
   if (place !== 'static member' && allowed.includes(place)) return place;
   throw new TypeError(`@${name} belongs on a ${allowed.join(' or a ')}, not on a ${place}`);
 }
@@ -39,7 +45,7 @@ export function onClass(name: string, note: (type: Class) => void): ClassDecorat
   };
 }
 
-export function onMethod(name: string, note: (metadata: MemberMetadata) => void): MethodDecorator {
+export function onMethod(name: string, note: (metadata: MemberMetadata) => void): OnMethod {
   return (...args) => {
     placeOf(name, ['method'], args);
     note(ownMemberMetadata(args[0], args[1]));

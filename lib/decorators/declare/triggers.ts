@@ -3,9 +3,9 @@ import { aBoolean, aFunction, aString, fields, verify } from '../../definition/e
 import { isLifecycleName } from '../../definition/shape';
 import type { Trigger } from '../metadata/records';
 import { checkArity } from './arguments';
-import { onMethod } from './placement';
+import { type OnMethod, onMethod } from './placement';
 
-function on(name: string, trigger: Trigger): MethodDecorator {
+function on(name: string, trigger: Trigger): OnMethod {
   return onMethod(name, (metadata) => (metadata.triggers ??= []).unshift(trigger));
 }
 
@@ -32,7 +32,7 @@ function refuseName(event: string, problem: string): never {
 export function OnMessage(
   event: string,
   options: Pick<Trigger, 'once' | 'cursor' | 'description'> & { validate?: false } = {},
-): MethodDecorator {
+): OnMethod {
   checkArity('OnMessage', arguments.length, 2);
   verify('@OnMessage()', aString, event, 'event');
   verify('@OnMessage()', messageOptions, options, 'options');
@@ -53,7 +53,7 @@ export function OnMessage(
  * \@OnConnect()
  * enter(@ConnectedSocket() socket: Socket) { return socket.join('lobby'); }
  */
-export function OnConnect(): MethodDecorator {
+export function OnConnect(): OnMethod {
   checkArity('OnConnect', arguments.length, 0);
   return on('OnConnect', { kind: 'connected', event: 'connected' });
 }
@@ -65,7 +65,7 @@ export function OnConnect(): MethodDecorator {
  * \@OnDisconnecting()
  * leave(@SocketRooms() rooms: Set<string>) { console.log(rooms); }
  */
-export function OnDisconnecting(): MethodDecorator {
+export function OnDisconnecting(): OnMethod {
   checkArity('OnDisconnecting', arguments.length, 0);
   return on('OnDisconnecting', { kind: 'disconnecting', event: 'disconnecting' });
 }
@@ -77,7 +77,7 @@ export function OnDisconnecting(): MethodDecorator {
  * \@OnDisconnect()
  * left(@MessageBody() reason: string) { console.log(reason); }
  */
-export function OnDisconnect(): MethodDecorator {
+export function OnDisconnect(): OnMethod {
   checkArity('OnDisconnect', arguments.length, 0);
   return on('OnDisconnect', { kind: 'disconnected', event: 'disconnected' });
 }
@@ -89,7 +89,7 @@ export function OnDisconnect(): MethodDecorator {
  * \@OnAnyMessage()
  * trace(@EventName() event: string) { console.log('in', event); }
  */
-export function OnAnyMessage(options: { validate?: boolean } = {}): MethodDecorator {
+export function OnAnyMessage(options: { validate?: boolean } = {}): OnMethod {
   checkArity('OnAnyMessage', arguments.length, 1);
   verify('@OnAnyMessage()', fields({ validate: aBoolean }), options, 'options');
   return on('OnAnyMessage', { kind: 'anyMessage', event: '*', validate: options.validate });
@@ -102,7 +102,7 @@ export function OnAnyMessage(options: { validate?: boolean } = {}): MethodDecora
  * \@OnAnyOutgoing()
  * trace(@EventName() event: string) { console.log('out', event); }
  */
-export function OnAnyOutgoing(): MethodDecorator {
+export function OnAnyOutgoing(): OnMethod {
   checkArity('OnAnyOutgoing', arguments.length, 0);
   return on('OnAnyOutgoing', { kind: 'anyOutgoing', event: '*' });
 }
@@ -114,7 +114,7 @@ export function OnAnyOutgoing(): MethodDecorator {
  * \@OnPacket()
  * count(@MessageBody() packet: { type: string }) { console.log(packet.type); }
  */
-export function OnPacket(): MethodDecorator {
+export function OnPacket(): OnMethod {
   checkArity('OnPacket', arguments.length, 0);
   return on('OnPacket', { kind: 'packet', event: 'packet' });
 }
@@ -126,7 +126,7 @@ export function OnPacket(): MethodDecorator {
  * \@OnServerEvent('new_namespace')
  * opened(@MessageBody() namespace: Namespace) { console.log(namespace.name); }
  */
-export function OnServerEvent(event: string): MethodDecorator {
+export function OnServerEvent(event: string): OnMethod {
   checkArity('OnServerEvent', arguments.length, 1);
   verify('@OnServerEvent()', aString, event, 'event');
   return on('OnServerEvent', { kind: 'server', event });
@@ -139,7 +139,7 @@ export function OnServerEvent(event: string): MethodDecorator {
  * \@OnNamespaceCreated()
  * open(@Nsp() namespace: Namespace) { console.log(namespace.name); }
  */
-export function OnNamespaceCreated(): MethodDecorator {
+export function OnNamespaceCreated(): OnMethod {
   checkArity('OnNamespaceCreated', arguments.length, 0);
   return on('OnNamespaceCreated', { kind: 'created', event: 'created' });
 }

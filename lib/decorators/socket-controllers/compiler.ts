@@ -12,7 +12,7 @@ import type { Provider } from '../instances/provider';
 import type { Container } from '../metadata/invocation';
 import type { Class, ConversionOptions } from '../metadata/records';
 import { type Names, namesFor } from './namespaces';
-import type { SocketControllersOptions, TransformOptions } from './options';
+import type { AcceptedOptions, TransformOptions } from './options';
 
 const NO_CONVERSION = 'set transformOption: { transform: false }';
 
@@ -48,7 +48,7 @@ export class CompatibleCompiler extends Compiler {
   readonly served = new WeakMap<object, Names>();
 
   constructor(
-    override readonly options: SocketControllersOptions,
+    override readonly options: AcceptedOptions,
     private readonly transformOptions: TransformOptions,
   ) {
     super(options, conversionsFor(transformOptions));

@@ -1,6 +1,6 @@
 import { Server } from 'socket.io';
 import { verify } from '../../definition/expectations';
-import { listOf, type Unchecked } from '../../definition/shape';
+import { listOf } from '../../definition/shape';
 import type { Provider } from '../instances/provider';
 import { watchForClose } from '../instances/served-instance';
 import type { Class, MiddlewareOptions } from '../metadata/records';
@@ -10,7 +10,12 @@ import { CompatibleCompiler } from './compiler';
 import { CompatibleBuilder } from './definition-builder';
 import { compileMiddleware } from './middleware';
 import { type Names, namesFor } from './namespaces';
-import { checkOptions, type SocketControllersOptions, type TransformOptions } from './options';
+import {
+  type AcceptedOptions,
+  checkOptions,
+  type TransformOptions,
+  type TypedContainer,
+} from './options';
 
 /** A class that is being served, with what its class decorator was given. */
 interface Loaded<Metadata> {
@@ -55,15 +60,12 @@ function groupsOf(providers: Provider[]): Group[] {
  */
 export class SocketControllers {
   readonly io: Server;
-  readonly container: {
-    /** Gives the instance of a controller, a middleware or an interceptor. */
-    get<T>(type: new (...args: Unchecked[]) => T): T;
-  };
+  readonly container: TypedContainer;
   readonly controllers: Loaded<{ namespace?: string | RegExp }>[];
   readonly middlewares: Loaded<MiddlewareOptions>[];
   readonly transformOptions: TransformOptions;
 
-  constructor(options: SocketControllersOptions) {
+  constructor(options: AcceptedOptions) {
     verify('new SocketControllers()', checkOptions, options, 'options');
     this.transformOptions = { transform: true, ...options.transformOption };
     const compiler = new CompatibleCompiler(options, this.transformOptions);
@@ -92,7 +94,7 @@ export class SocketControllers {
       watchForClose(this.io);
     }
 
-    this.container = compiler.container as this['container'];
+    this.container = compiler.container as TypedContainer;
     this.controllers = controllers.map((target) => ({
       target: classOf(target),
       metadata: { namespace: compiler.providerOf(target).metadata.namespace },

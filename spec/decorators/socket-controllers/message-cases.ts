@@ -15,6 +15,23 @@ const describeBody = (body) => [body?.constructor.name, Object.keys(body ?? {})]
 
 export const messageCases: Case[] = [
   [
+    "a program's own decorator may apply these without a descriptor",
+    async (d) => {
+      const Command = (name: string) => (target, key) => {
+        d.OnMessage(name)(target, key);
+        d.EmitOnSuccess(`${name}ed`)(target, key);
+      };
+      @d.SocketController()
+      class C {
+        @Command('pour') pour() {
+          return 'tea';
+        }
+      }
+      return (await talkTo(d, C)).send('pour');
+    },
+    [['poured', 'tea']],
+  ],
+  [
     'a returned value is no answer, and a later ack is',
     async (d) => {
       let later;
