@@ -13,34 +13,47 @@ function contendersOf(caseName: CaseName, options: Options): Contender[] {
   );
 }
 
-async function runCase(caseName: CaseName, options: Options): Promise<CaseResult> {
+/** Adds one round's samples to `result`. */
+async function runRound(
+  caseName: CaseName,
+  index: number,
+  options: Options,
+  result: CaseResult,
+): Promise<void> {
   const names = contendersOf(caseName, options);
-  const rounds = options.rounds ?? (options.quick ? 1 : cases[caseName].rounds);
-  const result: CaseResult = Object.fromEntries(names.map((name) => [name, []]));
-  const start = Date.now();
-  process.stderr.write(`${caseName} `);
-  for (let index = 0; index < rounds; index++) {
-    const contenders = rotate(names, index);
-    const samples = await cases[caseName].run({ caseName, index, contenders, options });
-    contenders.forEach((name, position) => result[name]!.push(samples[position]!));
-    process.stderr.write('.');
-  }
-  process.stderr.write(` ${Math.round((Date.now() - start) / 1000)} s\n`);
-  return result;
+  const contenders = rotate(names, index);
+  const samples = await cases[caseName].run({ caseName, index, contenders, options });
+  for (const name of names) (result[name] ??= []).push(samples[contenders.indexOf(name)]!);
 }
 
+/** Each case has its first round before any has its second, so a time limit costs rounds, not cases. */
 async function measure(options: Options, failures: string[]): Promise<Results> {
   for (const name of options.cases) {
     requireOpenFiles(cases[name].sockets(contendersOf(name, options).length, options.quick), name);
   }
   const results: Results = { setting: describeSetting(options), cases: {} };
-  for (const name of options.cases) {
-    try {
-      results.cases[name] = await runCase(name, options);
-    } catch (error) {
-      // The other cases' minutes are not thrown away.
-      process.stderr.write('failed\n');
-      failures.push(`${name}: ${(error as Error).message}`);
+  /** The cases that go on, with the milliseconds that their last round took. */
+  const running = new Map(options.cases.map((name) => [name, 0]));
+  for (let index = 0; running.size; index++) {
+    for (const [name, lastMs] of running) {
+      const rounds = options.rounds ?? (options.quick ? 1 : cases[name].rounds);
+      const start = performance.now();
+      if (index >= rounds || (index && start + lastMs > options.minutes * 60_000)) {
+        running.delete(name);
+        continue;
+      }
+      process.stderr.write(`${name}, round ${index + 1} of ${rounds}: `);
+      try {
+        await runRound(name, index, options, (results.cases[name] ??= {}));
+        running.set(name, performance.now() - start);
+        process.stderr.write(`${Math.round(running.get(name)! / 1000)} s\n`);
+      } catch (error) {
+        // The other cases' minutes are not thrown away.
+        process.stderr.write(`failed. ${(error as Error).message}\n`);
+        failures.push(`${name}: ${(error as Error).message}`);
+        running.delete(name);
+        delete results.cases[name];
+      }
     }
   }
   return results;

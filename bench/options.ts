@@ -8,6 +8,7 @@ export interface Options extends RoundOptions {
   cases: CaseName[];
   contenders: Contender[];
   rounds: number | undefined;
+  minutes: number;
   write: boolean;
   out: string | undefined;
   from: string | undefined;
@@ -21,6 +22,7 @@ export const USAGE = `npm run bench -- [flags]
   --contenders a,b   ${Object.keys(contenders).join(', ')}
                      A case's baseline always runs.
   --rounds n         Fresh processes for each contender
+  --minutes n        Leave out the rounds that would end later, but for a case's first
   --length n         Measure n times as long in each round
   --quick            One short round: shows that all works, not how fast
   --cpu-prof         Profile each server's measured part into bench/profiles/
@@ -56,6 +58,7 @@ export function parseOptions(args: string[]): Options {
       cases: text,
       contenders: text,
       rounds: text,
+      minutes: text,
       length: text,
       out: text,
       from: text,
@@ -78,6 +81,7 @@ export function parseOptions(args: string[]): Options {
     cases: select('cases', values.cases, Object.keys(cases) as CaseName[]),
     contenders: select('contenders', values.contenders, Object.keys(contenders) as Contender[]),
     rounds: count('rounds', values.rounds),
+    minutes: count('minutes', values.minutes) ?? Infinity,
     length: count('length', values.length) ?? 1,
     quick: values.quick,
     pin: !values['no-pin'] && cores.length > 1,

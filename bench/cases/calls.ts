@@ -2,7 +2,7 @@ import type { Socket } from 'socket.io-client';
 import type { Call } from '../clients/client';
 import { typedClients } from '../clients/list';
 import type { Contender } from '../contenders/list';
-import { callEcho, connect, verifyEcho } from '../load/clients';
+import { connect, verifyEcho } from '../load/clients';
 import { inTime } from '../load/deadline';
 import { type ServerProcess, withServers } from '../load/server-process';
 import { type Entrant, takeTurns } from '../load/turns';
@@ -11,7 +11,9 @@ import { type Case, scheduleFor, shareOf } from './case';
 
 interface Calls {
   contenders: Contender[];
+  /** On each connection. */
   inFlight: number;
+  connections?: number;
   rounds: number;
   /** Whether a contender that has a client of its own is called through that. */
   typedClient?: boolean;
@@ -27,12 +29,13 @@ async function verifyRefusals(server: ServerProcess, socket: Socket): Promise<vo
   }
 }
 
-/** One connection to each server, whose calls go round the controller's echo methods. */
-export function calls({ contenders, inFlight, rounds, typedClient, pipeline }: Calls): Case {
+/** The calls go round the controller's echo methods. */
+export function calls(options: Calls): Case {
+  const { contenders, inFlight, connections = 1, rounds, typedClient, pipeline } = options;
   const plan: Plan = { kind: pipeline ? 'pipeline' : 'echo', methods: 100 };
   const names = echoNames(plan);
   const schedule = {
-    inFlight,
+    inFlight: inFlight * connections,
     // Where the CPU per call stops falling.
     warmUp: inFlight === 1 ? 14_000 : 25_000,
     turns: 30,
@@ -40,43 +43,36 @@ export function calls({ contenders, inFlight, rounds, typedClient, pipeline }: C
     middlewarePerCall: pipeline ? 3 : 0,
   };
 
-  const through =
-    (call: (id: number) => Call): Entrant['operate'] =>
-    async (id) => {
-      const message = messageOf(id);
-      verifyEcho(await call(id)(names[id % names.length]!, message), message);
-    };
+  async function openPlain(server: ServerProcess): Promise<Call> {
+    const socket = await connect(server);
+    if (pipeline) await verifyRefusals(server, socket);
+    return (method, message) => socket.emitWithAck(method, message);
+  }
 
   async function enter(server: ServerProcess, share: number): Promise<Entrant> {
     const client = typedClient ? typedClients[server.contender] : undefined;
-    if (!client) {
-      const socket = await connect(server);
-      if (pipeline) await verifyRefusals(server, socket);
-      return { server, operate: (id) => callEcho(socket, names[id % names.length]!, id) };
-    }
-    const call = await client.open(server);
-    const entrant: Entrant = { server, operate: through(() => call) };
-    if (inFlight > 1 && client.batchedWarmUp) {
-      entrant.warmUp = { operations: client.batchedWarmUp * share };
-    } else if (inFlight === 1 && client.waitsToBatch) {
-      // A timer holds each call for a millisecond, so one connection would take very long.
-      const others = await Promise.all(Array.from({ length: 16 }, () => client.open(server)));
-      const operate = through((id) => others[id % others.length]!);
-      entrant.warmUp = { operations: schedule.warmUp * share, inFlight: others.length, operate };
-    }
-    return entrant;
+    const open = client?.open ?? openPlain;
+    const opened = await Promise.all(Array.from({ length: connections }, () => open(server)));
+    const idle = opened.flatMap((call) => Array<Call>(inFlight).fill(call));
+    return {
+      server,
+      warmUp: inFlight > 1 && client?.batchedWarmUp ? client.batchedWarmUp * share : undefined,
+      async operate(id) {
+        const [call, message] = [idle.pop()!, messageOf(id)];
+        verifyEcho(await call(names[id % names.length]!, message), message);
+        idle.push(call);
+      },
+    };
   }
 
   return {
     contenders,
     rounds,
-    sockets: (count) => count,
+    sockets: (count) => count * connections,
     run: (round) =>
       withServers(round, { plan }, async (servers) => {
-        const entrants = await inTime(
-          'Connecting',
-          Promise.all(servers.map((it) => enter(it, shareOf(round)))),
-        );
+        const entering = servers.map((server) => enter(server, shareOf(round)));
+        const entrants = await inTime('Connecting', Promise.all(entering));
         return takeTurns(entrants, scheduleFor(round, schedule));
       }),
   };

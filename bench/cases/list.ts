@@ -8,17 +8,27 @@ import { latency } from './latency';
 import { realtime } from './realtime';
 import { scale } from './scale';
 import { streams } from './streams';
+import { types } from './types';
 
 const pair: Contender[] = ['hand', 'driver'];
 const controlled: Contender[] = ['hand', 'control', 'driver'];
 const frameworks: Contender[] = ['classes', ...peers];
 const typed: Contender[] = [...pair, 'retried', ...rpcPeers];
 
-/** In running order: those that fill the load generator's heap come last. */
+/** In running order. */
 export const cases = {
+  types,
   'plain-1': calls({ contenders: [...controlled, ...frameworks], inFlight: 1, rounds: 5 }),
   'plain-32': calls({ contenders: [...pair, ...frameworks], inFlight: IN_FLIGHT, rounds: 3 }),
-  'client-1': calls({ contenders: typed, inFlight: 1, rounds: 4, typedClient: true }),
+  // tRPC's client holds each call on a timer. With one connection its server alone would mostly sleep,
+  // and a core that has slept is slow.
+  'client-1': calls({
+    contenders: typed,
+    inFlight: 1,
+    connections: 16,
+    rounds: 4,
+    typedClient: true,
+  }),
   'client-32': calls({
     contenders: [...typed, 'orpc-batched'],
     inFlight: IN_FLIGHT,

@@ -6,7 +6,7 @@ import { connect, verifyCount, verifyEcho } from '../load/clients';
 import { type ServerProcess, withServers } from '../load/server-process';
 import { type Entrant, takeTurns } from '../load/turns';
 import { messageOf } from '../workload';
-import { type Case, scheduleFor } from './case';
+import { type Case, scheduleFor, shareOf } from './case';
 
 const ITEMS = 2000;
 
@@ -25,10 +25,12 @@ const READERS: Partial<Record<Contender, (target: Target) => Promise<Read>>> = {
 };
 
 /** An operation opens a stream, and reads it to its end. */
-async function enter(server: ServerProcess): Promise<Entrant> {
+async function enter(server: ServerProcess, share: number): Promise<Entrant> {
   const read = await READERS[server.contender]!(server);
   return {
     server,
+    // Its items share packets, so Socket.IO's own code needs more of them to settle.
+    warmUp: server.contender === 'driver' ? 500 * share : undefined,
     async operate() {
       const items: unknown[] = [];
       await read(ITEMS, (item) => items.push(item));
@@ -46,6 +48,9 @@ export const streams: Case = {
   sockets: (count) => count,
   run: (round) =>
     withServers(round, { plan: { kind: 'stream', methods: 100 } }, async (servers) =>
-      takeTurns(await Promise.all(servers.map(enter)), scheduleFor(round, schedule)),
+      takeTurns(
+        await Promise.all(servers.map((it) => enter(it, shareOf(round)))),
+        scheduleFor(round, schedule),
+      ),
     ),
 };

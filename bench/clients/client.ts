@@ -18,8 +18,6 @@ export interface TypedClient {
   open(target: Target): Promise<Call>;
   /** The calls that warm its server up when they come in batches, if not as many as without. */
   batchedWarmUp?: number;
-  /** It waits on a timer for more calls, also when there is only one. */
-  waitsToBatch?: boolean;
 }
 
 export const wsUrlOf = ({ url }: Target): string => url.replace('http', 'ws');

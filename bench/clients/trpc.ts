@@ -20,7 +20,6 @@ function connect(target: Target): TRPCUntypedClient<AnyTRPCRouter> {
 
 /** Its WebSocket link always batches the calls that are made together. */
 export const trpc: TypedClient = {
-  waitsToBatch: true,
   batchedWarmUp: 40_000,
   async open(target) {
     const client = connect(target);

@@ -7,8 +7,8 @@ import type { ServerProcess } from './server-process';
 export interface Entrant {
   server: ServerProcess;
   operate(id: number): Promise<void>;
-  /** How it is warmed up, if not by the schedule's number of its operations. */
-  warmUp?: { operations: number; inFlight?: number; operate?: Entrant['operate'] };
+  /** How many operations it needs before the measurement, if not the schedule's. */
+  warmUp?: number;
   /** Waits until the load generator has had all that this turn's operations sent it. */
   finishTurn?(): Promise<void>;
   /** Waits for work that the operations left behind on the server. */
@@ -65,18 +65,6 @@ class Stopwatch {
   }
 }
 
-export function warmUp(
-  entrant: Entrant,
-  schedule: Pick<Schedule, 'inFlight' | 'warmUp'>,
-): Promise<void> {
-  const {
-    operations = schedule.warmUp,
-    inFlight = schedule.inFlight,
-    operate = entrant.operate,
-  } = entrant.warmUp ?? {};
-  return new Stopwatch({ ...entrant, operate }, inFlight).run((_, started) => started < operations);
-}
-
 /**
  * Warms the servers up, then loads one at a time in short turns, so that a change in the machine's
  * speed meets them all. CPU is read once around all turns, and so includes background collection.
@@ -93,7 +81,11 @@ export async function takeTurns(entrants: Entrant[], schedule: Schedule): Promis
   };
 
   // All at once is quicker. The turns after it let the compiler's queue empty.
-  await Promise.all(entrants.map((entrant) => warmUp(entrant, schedule)));
+  await Promise.all(
+    watches.map((watch) =>
+      watch.run((_, done) => done < (watch.entrant.warmUp ?? schedule.warmUp)),
+    ),
+  );
   await play(Math.ceil(schedule.turns / 10));
   const meters = [];
   for (const watch of watches) {

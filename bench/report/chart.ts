@@ -12,7 +12,10 @@ interface Panel {
 const PANELS: Panel[] = [
   { caseName: 'busy-300', title: 'Broadcasts from 20 senders to 300 plain clients' },
   { caseName: 'client-32', title: "Calls through each library's own client, 32 in flight" },
-  { caseName: 'client-1', title: "Calls through each library's own client, one at a time" },
+  {
+    caseName: 'client-1',
+    title: "Calls through each library's own client, one at a time from each of 16",
+  },
   { caseName: 'plain-1', title: 'Calls from a plain Socket.IO client, one at a time' },
   { caseName: 'heap-100', title: 'Heap per socket, after a call', heap: true },
 ];

@@ -1,6 +1,7 @@
 // The figures in docs/performance.md and the README. What did not run is left out.
 import type { CaseName } from '../cases/list';
 import { IDLE_SECONDS, MEMBERS, NAMESPACES } from '../cases/realtime';
+import { METHOD_COUNTS } from '../cases/types';
 import { type Contender, contenders, peers } from '../contenders/list';
 import { factor, number, spread, table } from './cells';
 import { type CaseResult, figure, namesIn, ratio, type Results } from './results';
@@ -53,8 +54,8 @@ function rpcTable(results: Results): string {
   return comparison(
     ['driver', 'retried', 'trpc', 'orpc', 'orpc-batched', 'capnweb', 'birpc'],
     [
-      speedColumn(results, 'One call at a time', 'client-1'),
-      speedColumn(results, '32 in flight', 'client-32'),
+      speedColumn(results, '16 clients, one call at a time', 'client-1'),
+      speedColumn(results, 'One client, 32 in flight', 'client-32'),
       speedColumn(results, 'Stream items', 'streams'),
     ],
   );
@@ -117,6 +118,18 @@ function realtimeTable(result: CaseResult = {}): string {
   );
 }
 
+function typesTable(result: CaseResult = {}): string {
+  if (!result.driver) return '';
+  const rows = METHOD_COUNTS.map((methods) => [
+    `${methods} methods`,
+    ...(['trpc', 'driver'] as const).map((name) => {
+      const seconds = spread(figure(result, name, `checkSeconds${methods}`), 2, ' s');
+      return `${seconds}; ${number(median(result, name, `instantiations${methods}`))}`;
+    }),
+  ]);
+  return table(['Check time; type instantiations', 'tRPC', 'socket.io-driver'], rows);
+}
+
 /** Markdown, by the name of its marker. */
 export function pageSectionsOf(results: Results): Record<string, string> {
   return {
@@ -140,6 +153,7 @@ export function pageSectionsOf(results: Results): Record<string, string> {
     realtime: realtimeTable(results.cases.realtime),
     heap: heapTable(results),
     scale: scaleTable(results.cases.scale),
+    types: typesTable(results.cases.types),
   };
 }
 

@@ -1,4 +1,5 @@
 import type { CaseName } from '../cases/list';
+import { METHOD_COUNTS } from '../cases/types';
 import { contenders, peers } from '../contenders/list';
 import { ratio, type Results } from './results';
 import type { Estimate } from './statistics';
@@ -28,6 +29,16 @@ function heapTargets({ cases }: Results, name: CaseName, methods: string): Targe
     bound: 1.12,
     aim: 1.05,
     measured: ratio(cases[name], 'driver', 'empty', key),
+  }));
+}
+
+function typeTargets({ cases }: Results, methods: number): Target[] {
+  const titles = { checkSeconds: 'Type check time', instantiations: 'Type instantiations' };
+  return Object.entries(titles).map(([key, title]) => ({
+    title: `${title} against tRPC, ${methods} methods`,
+    wanted: 'at most',
+    bound: 1,
+    measured: ratio(cases.types, 'driver', 'trpc', key + methods),
   }));
 }
 
@@ -75,6 +86,7 @@ export function targetsOf(results: Results): Target[] {
       bound: 1,
       measured: ratio(cases.latency, 'driver', 'hand', 'p99Ms'),
     },
+    ...METHOD_COUNTS.flatMap((methods) => typeTargets(results, methods)),
     speed('Stream items', 'streams', 3, 10),
     atLeast('Stream items, against tRPC', ratio(cases.streams, 'driver', 'trpc'), 3, 10),
     atLeast('Classes against objects', ratio(cases['plain-1'], 'classes', 'driver'), 0.97),
