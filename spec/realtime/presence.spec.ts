@@ -330,3 +330,20 @@ test('a watch that meets a shutdown is no error', async () => {
   await Promise.all([slow, closing]);
   expect(client.errors.seen).toEqual([]);
 });
+
+test('a recovered socket leaves no ghost of one whose listeners were removed', async () => {
+  const firstHook = deferred();
+  const connected = (socket) =>
+    socket.recovered ? undefined : (socket.removeAllListeners(), firstHook.promise);
+  const { enter } = await start({}, { connected }, { connectionStateRecovery: {} });
+  const client = await enter('ann');
+  const { socket } = client;
+  while (!socket._lastOffset) await next(socket, '$rpc');
+  const gone = next(socket, 'disconnect');
+  socket.io.engine.close();
+  await gone;
+  await next(socket.connect(), 'connect');
+  expect(socket.recovered).toBe(true);
+  firstHook.resolve();
+  expect(await client.methods.list({})).toEqual([{ key: 'ann', metas: [{}] }]);
+});

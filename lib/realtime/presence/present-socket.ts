@@ -54,6 +54,8 @@ export class PresentSocket {
     const socket = this.#socket;
     const { adapter } = socket.nsp;
     const present = getOrMake(byAdapter, adapter, () => new Map());
+    // The socket that this one recovers may still await its `disconnected`, which would not find it.
+    present.get(socket.id)?.exit();
     if (!present.size) adapter.on('join-room', onJoin).on('leave-room', onLeave);
     present.set(socket.id, this);
     // Before the socket leaves its rooms one by one, and before any `disconnected` reads a list.
