@@ -23,13 +23,14 @@ test.each<[string, (server, socket) => unknown]>([
 });
 
 test.each([
-  ['process.exit()', 0],
-  ['an uncaught exception', 1],
+  ['process.exit()', [], 0],
+  ['process.exit()', ['exit'], 0],
+  ['an uncaught exception', [], 1],
 ])(
-  'what was emitted before %s arrives',
-  async (ending, code) => {
+  'what was emitted before %s arrives, with %j from an exit listener',
+  async (ending, last, code) => {
     const program = join(__dirname, 'fixtures/ending-server.ts');
-    const child = spawn(process.execPath, ['--import', 'tsx', program, ending]);
+    const child = spawn(process.execPath, ['--import', 'tsx', program, ending, ...last]);
     afterTest(() => child.kill());
     const exited = next(child, 'exit');
     const port = Number(await next(child.stdout, 'data'));
@@ -40,7 +41,7 @@ test.each([
     afterTest(() => remote.disconnect());
     const seen = collect(remote, 'n');
     await next(remote.emit('end'), 'disconnect');
-    expect(seen).toEqual([...upTo(5), 'exit']);
+    expect(seen).toEqual([...upTo(5), ...last]);
     expect(await exited).toBe(code);
   },
   60_000,
