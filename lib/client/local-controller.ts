@@ -40,12 +40,12 @@ export function createLocalController(
   const current = (): Context | undefined =>
     client.contextName === undefined ? undefined : contexts[client.contextName];
 
-  const handle = (event: string, args: unknown[], isRemote?: boolean): void => {
-    if (switching) return void waiting.push(() => handle(event, args, isRemote));
+  const handle = (event: string, args: unknown[], takesWildcard?: boolean): void => {
+    if (switching) return void waiting.push(() => handle(event, args, takesWildcard));
     const find = (name: string): (AnyFunction | undefined)[] =>
       [methodOf(methods, name), methodOf(current()?.methods, name)].filter(Boolean);
     let found = event === '*' ? [] : find(event);
-    if (!found.length && isRemote) [found, args] = [find('*'), [event, ...args]];
+    if (!found.length && takesWildcard) [found, args] = [find('*'), [event, ...args]];
     const [first, second] = found;
     if (!first) return;
 
@@ -107,7 +107,9 @@ export function createLocalController(
   return [
     switchContext,
     keepListener(client.socket, 'Any', (event: unknown, ...args: unknown[]) => {
-      if (event !== BATCH_EVENT) handle(String(event), args, true);
+      // What '*' returns would answer a renewal before the credentials are there.
+      const takesWildcard = event !== 'auth:renew' || typeof client.socket.auth !== 'function';
+      if (event !== BATCH_EVENT) handle(String(event), args, takesWildcard);
     }),
     ...['connect', 'connect_error', 'disconnect'].map((event) =>
       listen(client.socket, event, (...args: unknown[]) => handle(event, args)),

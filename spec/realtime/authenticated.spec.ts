@@ -231,6 +231,19 @@ describe('renewal', () => {
     expect([await call, await stream.ended, stream.items]).toEqual([[3, false], undefined, [1, 2]]);
   });
 
+  test("a client's '*' does not answer ahead of credentials that take time", async () => {
+    let round = 0;
+    const { socket, at } = await connectAndBeAsked(await start(), (give) =>
+      setImmediate(give, lasting(HOUR, { id: 'ann', round: ++round })),
+    );
+    const client = clientOf(socket, { controller: { methods: { '*': () => 'noted' } } });
+    at(HOUR - 30_000);
+    await next(socket, 'auth:renew');
+    await new Promise(setImmediate);
+    await roundTrip(socket);
+    expect(await client.methods.me()).toMatchObject({ round: 2 });
+  });
+
   const failures: [string, (answer) => unknown][] = [
     ['none', () => {}],
     ['an empty one', (answer) => answer()],
