@@ -106,12 +106,18 @@ export function standardReader(site: Site, options: ClassOptions): Reader {
   return body ? bodyReader(site, options) : { read };
 }
 
+/** By first and second reader, so that methods with the same parameters share one function. */
+const shortLists = new WeakMap<Read, WeakMap<object, Parameters['read']>>();
+
 function readAtOnce(reads: Read[]): Parameters['read'] {
-  const [first, second] = reads as [Read, Read];
+  const [first, second] = reads;
+  if (!first || reads.length > 2) return (it) => reads.map((read) => read(it));
+  const known = shortLists.get(first) ?? new WeakMap();
   // Most methods have one or two, and a literal is cheaper than an array that grows.
-  if (reads.length === 1) return (it) => [first(it)];
-  if (reads.length === 2) return (it) => [first(it), second(it)];
-  return (it) => reads.map((read) => read(it));
+  const read: Parameters['read'] =
+    known.get(second ?? known) ?? (second ? (it) => [first(it), second(it)] : (it) => [first(it)]);
+  shortLists.set(first, known.set(second ?? known, read));
+  return read;
 }
 
 export function compileParameters(

@@ -3,7 +3,7 @@ import { aString, expecting, fields, verify } from '../../definition/expectation
 import type { Unchecked } from '../../definition/shape';
 import { isRecord } from '../../protocol/frames';
 import { paramsOf } from '../../server/front-end';
-import type { BodyType, ConversionOptions } from '../metadata/records';
+import type { BodyType, ConversionOptions, Parameter } from '../metadata/records';
 import { checkArity, conversionChecks, conversionFrom } from './arguments';
 import { onParameter } from './placement';
 
@@ -21,6 +21,13 @@ const aBodyType = expecting('a class, or an array of one class', (value) =>
 const bodyOptions = fields({ index: anIndex, ...conversionChecks });
 
 const sessions = new WeakMap<Socket, SocketSession>();
+
+// Methods share the commonest readers, so that V8 can inline them however many methods there are.
+const argumentReaders: Parameter['read'][] = [];
+
+/** Where parameters may wait, they are read before the callback is there. */
+const readAck: Parameter['read'] = (it) =>
+  it.ack ?? ((...values: unknown[]): void => void it.ack?.(...values));
 
 function fromSocket(
   decorator: string,
@@ -55,7 +62,8 @@ export function MessageBody(
   const options = typeof which === 'number' ? { index: which } : which;
   const index = options.index ?? 0;
   const body = { index, type: given[0], ...conversionFrom(options) };
-  return onParameter({ decorator: 'MessageBody', body, read: ({ args }) => args[index] });
+  const read = (argumentReaders[index] ??= ({ args }) => args[index]);
+  return onParameter({ decorator: 'MessageBody', body, read });
 }
 
 /**
@@ -77,12 +85,7 @@ export function MessageArgs(): ParameterDecorator {
  */
 export function MessageAck(): ParameterDecorator {
   checkArity('MessageAck', arguments.length, 0);
-  return onParameter({
-    decorator: 'MessageAck',
-    needs: 'ack',
-    // Where parameters may wait, they are read before the callback is there.
-    read: (it) => it.ack ?? ((...values: unknown[]): void => void it.ack?.(...values)),
-  });
+  return onParameter({ decorator: 'MessageAck', needs: 'ack', read: readAck });
 }
 
 /**

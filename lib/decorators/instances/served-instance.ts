@@ -23,7 +23,13 @@ export class ServedInstance {
 
   /** Runs a method, and leaves the emitting to the caller. */
   call(key: Key, args: unknown[]): unknown {
-    return (this.originals.get(key) ?? (this.instance as Methods)[key]!).apply(this.instance, args);
+    const { instance, originals } = this;
+    const method = (originals.size && originals.get(key)) || (instance as Methods)[key]!;
+    // V8 makes a direct call of `call`, but not of `apply`.
+    if (args.length === 1) return method.call(instance, args[0]);
+    return args.length === 2
+      ? method.call(instance, args[0], args[1])
+      : method.apply(instance, args);
   }
 
   /** Makes the method emit its result when other code calls it on the instance. */

@@ -55,7 +55,8 @@ export function applyInCall<T>(
   running.call = call;
   try {
     // V8 makes a direct call of `call`, but not of `apply`.
-    return args.length === 1 ? run.call(receiver, args[0]) : run.apply(receiver, args);
+    if (args.length === 1) return run.call(receiver, args[0]);
+    return args.length === 2 ? run.call(receiver, args[0], args[1]) : run.apply(receiver, args);
   } finally {
     running.call = outer;
   }

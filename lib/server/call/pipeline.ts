@@ -84,6 +84,11 @@ function parseAndInvoke(call: Call, method: Method, answers: boolean): unknown {
 
 function discard(): void {}
 
+/** Most calls have one argument, and a literal costs a fraction of a spread. */
+function appended(args: unknown[], last: unknown): unknown[] {
+  return args.length === 1 ? [args[0], last] : [...args, last];
+}
+
 function invoke(call: Call, method: Method, parsed: unknown[], answers: boolean): unknown {
   const { socket, calls } = call.caller;
   call.passTurn();
@@ -97,9 +102,9 @@ function invoke(call: Call, method: Method, parsed: unknown[], answers: boolean)
   const { kind } = call.reply;
   const getsCallback =
     kind === 'frame' ? method.callback === 'all' : kind === 'ack' && method.callback !== 'none';
-  const isDeclared = method.handler.length > args.length;
+  const isDeclared = method.arity > args.length;
   const callback = getsCallback && (answers ? call.makeCallback(isDeclared) : discard);
-  const all = callback ? [...args, callback] : args;
+  const all = callback ? appended(args, callback) : args;
   call.reply.noteStart?.();
   const result: unknown = applyInCall(call, method.handler, socket, all);
   const { output } = method;

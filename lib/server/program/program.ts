@@ -26,6 +26,8 @@ export interface Part {
 export interface Method {
   name: string;
   handler: AnyFunction;
+  /** The handler's `length`, which is slow to read from a function. */
+  arity: number;
   /** Which callers' acknowledgement it gets as its last argument. */
   callback: 'none' | 'plain' | 'all';
   input: OneOrMany<Schema> | undefined;
@@ -82,6 +84,7 @@ function compileMethod(name: string, source: AnyFunction | MethodShape, report: 
   return {
     name,
     handler: shape.handler,
+    arity: shape.handler.length,
     callback: alwaysTakesCallback.has(shape.handler) ? 'all' : isPlain ? 'plain' : 'none',
     input: shape.input,
     output: shape.output,

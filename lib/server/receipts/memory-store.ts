@@ -53,7 +53,7 @@ export class MemoryStore implements ReceiptStore {
     if (!set) return 'outdated';
     let receipts = set.clients.get(client);
     if (receipts) {
-      if (done) for (const it of done) this.#forgetAnswered(set, receipts, it);
+      if (done) this.#forgetAnswered(set, receipts, done);
       const receipt = receipts.get(id);
       if (receipt) return receipt;
       if (receipts.size >= FAIR_SHARE && this.#bytes > this.#half * 0.75) return 'full';
@@ -95,12 +95,14 @@ export class MemoryStore implements ReceiptStore {
     while (this.#bytes > this.#half) this.#forgetSet(this.#sets.keys().next().value!);
   }
 
-  #forgetAnswered(set: ReceiptSet, receipts: ClientReceipts, id: number): void {
-    const receipt = receipts.get(id);
-    if (!receipt || receipt === 'running') return;
-    receipts.delete(id);
-    let bytes = RECEIPT_BYTES;
-    if (receipt !== 'lost') {
+  #forgetAnswered(set: ReceiptSet, receipts: ClientReceipts, ids: readonly number[]): void {
+    let bytes = 0;
+    for (const id of ids) {
+      const receipt = receipts.get(id);
+      if (!receipt || receipt === 'running') continue;
+      receipts.delete(id);
+      bytes += RECEIPT_BYTES;
+      if (receipt === 'lost') continue;
       if (receipt.bytes > SMALL_ANSWER) this.#forgetLarge(receipt);
       else bytes += receipt.bytes;
     }

@@ -14,7 +14,7 @@ import {
   type RequestFrame,
 } from '../../../protocol/frames';
 import { FunctionExchange } from '../../../protocol/function-exchange';
-import { type Lane, Outbox, type Weight } from '../../../protocol/outbox';
+import type { Lane, Outbox, Weight } from '../../../protocol/outbox';
 import { checkAttachments, emptyWeight, snapshot } from '../../../protocol/snapshot';
 import { Call } from '../call';
 import { disconnected, type Refusal } from '../../support/failures';
@@ -22,7 +22,6 @@ import { checkBacklog, checkMessage, pauseThresholdOf, sizeOfArguments } from '.
 import { isKey, SocketReceipts } from '../../receipts/socket-receipts';
 import { callEach } from '../listeners';
 import type { Caller } from '../caller';
-import type { Connection } from '../../socket-io/connection';
 import { maxAttachmentsOf, writeEvent } from '../../socket-io/socket';
 import {
   FrameReply,
@@ -32,6 +31,7 @@ import {
   StreamReply,
 } from './frame-reply';
 import { convertToBuffers } from './buffers';
+import { beginReceiving, endReceiving, outboxOf } from './outboxes';
 
 const MALFORMED: Failure = {
   code: 'INVALID_INPUT',
@@ -40,20 +40,6 @@ const MALFORMED: Failure = {
 
 /** Cancel frames that found no call are remembered up to this many; see `cancellationOf`. */
 const MAX_EARLY_CANCELS = 1000;
-
-const outboxes = new WeakMap<Connection, Outbox>();
-
-/** One for all of a connection's namespaces, emptied ahead of any other packet to keep the order. */
-function outboxOf(connection: Connection): Outbox {
-  let outbox = outboxes.get(connection);
-  if (!outbox) {
-    // A tick that is queued from a microtask runs after all microtasks, so async answers join in.
-    outbox = new Outbox((flush) => void Promise.resolve().then(() => process.nextTick(flush)));
-    connection.on('packetCreate', outbox.flush);
-    outboxes.set(connection, outbox);
-  }
-  return outbox;
-}
 
 /** The server's end of the typed client's protocol, for one socket. See docs/protocol.md. */
 export class FrameEndpoint implements Lane, FrameSender {
@@ -80,6 +66,16 @@ export class FrameEndpoint implements Lane, FrameSender {
   }
 
   receive(packet: unknown[]): void {
+    beginReceiving(this.#outbox);
+    try {
+      this.#takeAll(packet);
+    } finally {
+      endReceiving(this.#outbox, this.#caller.calls.pending > 0);
+    }
+    checkBacklog(this.#caller);
+  }
+
+  #takeAll(packet: unknown[]): void {
     const payload = packet[1];
     this.#batching = Array.isArray(payload);
     let isSound = true;
@@ -95,8 +91,6 @@ export class FrameEndpoint implements Lane, FrameSender {
     if (hasNamelessFault) this.send({ x: MALFORMED }, emptyWeight());
     const ack = packet[packet.length - 1];
     if (typeof ack === 'function') ack(...(isSound ? [] : [{ error: MALFORMED }]));
-    if (!this.#caller.calls.pending) this.#outbox.flush();
-    checkBacklog(this.#caller);
   }
 
   #take(frame: unknown): boolean {
