@@ -33,7 +33,8 @@ const withTypeScript = (version: string) => async (folder: string) => {
   const checkout = await checkoutWith(folder);
   rmSync(join(checkout, 'tsconfig.json'));
   console.log(await run(folder, tsc, '--version'));
-  const options = '--strict --noEmit --skipLibCheck --module preserve --target es2022 --types node';
+  const options =
+    '--strict --noUncheckedIndexedAccess --noEmit --skipLibCheck --module preserve --target es2022 --types node';
   const compile = (...names: string[]) =>
     run(checkout, tsc, ...options.split(' '), ...names.map((it) => `spec/types/fixtures/${it}.ts`));
 
