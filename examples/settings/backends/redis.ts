@@ -11,13 +11,25 @@ export function redisBackend(url: string): Backend {
   const redis = createClient({ url, disableOfflineQueue: true });
   const subscriber = createClient({ url });
 
-  async function merge(changes: Partial<Settings>, step: number): Promise<Snapshot> {
+  function requireRedis(): void {
     if (!redis.isReady) throw new ControllerError('UNAVAILABLE', 'The settings are out of reach');
+  }
+
+  async function merge(changes: Partial<Settings>, step: number): Promise<Snapshot> {
+    requireRedis();
     const transaction = redis.multi().hSetNX(KEY, 'revision', String(firstRevision()));
     for (const [key, value] of Object.entries(changes)) {
       transaction.hSet(KEY, key, JSON.stringify(value));
     }
-    const replies = await transaction.hIncrBy(KEY, 'revision', step).hGetAll(KEY).execTyped();
+    const replies = await transaction
+      .hIncrBy(KEY, 'revision', step)
+      .hGetAll(KEY)
+      .execTyped()
+      .catch((error: unknown) => {
+        // The connection may have ended before the client knew of it.
+        requireRedis();
+        throw error;
+      });
     const stored = Object.entries(replies.at(-1) as Record<string, string>);
     const { revision, ...settings } = Object.fromEntries(
       stored.map(([key, json]) => [key, JSON.parse(json)]),
