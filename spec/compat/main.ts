@@ -10,7 +10,7 @@ const OLDEST_TYPESCRIPT = '5.7.2';
 /** The unit suite, less the specs that only drive the compiler and npm. */
 const SUITE = [
   ...['--selectProjects', 'unit', '--maxWorkers', '2'],
-  ...['--testPathIgnorePatterns', '/spec/(system|package|types)/', 'toolchains'],
+  ...['--testPathIgnorePatterns', '/spec/(system|package|types)/', 'toolchains', '/types.spec'],
 ];
 
 const oldestPeers = (['socket.io', 'socket.io-client'] as const).map(
