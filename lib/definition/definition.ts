@@ -43,12 +43,15 @@ export type EventTypes = object | Record<string, readonly []>;
 
 export type LooseSocket = TypedSocket<LooseTraits, AnyParams>;
 
+/** Any value. The record lets the compiler find `this` from inside a method object. */
+type AnyMethods = NonNullable<unknown> | null | undefined | Record<string, object>;
+
 /** A mixin. One that is written in place has an unchecked `this`; `defineController` checks it. */
 export interface Mixin {
   readonly '~traits'?: Traits;
   extends?: readonly [] | readonly Mixin[];
   description?: string;
-  methods?: unknown;
+  methods?: AnyMethods;
   emitters?: unknown;
   contexts?: Record<string, ContextShape>;
   events?: EventTypes;

@@ -6,6 +6,7 @@ import { expecting, verify } from '../definition/expectations';
 import type { Opaque } from '../definition/inference/capture';
 import type { DecisiveGuards } from '../definition/inference/guards';
 import { mergeDefinitions } from '../definition/merge';
+import type { Unchecked } from '../definition/shape';
 import type { DataOf, Empty, NoTraits, Plain } from '../definition/traits';
 import { setupOf } from './program/controller';
 import { ControllerHandle } from './setup/handle';
@@ -50,7 +51,7 @@ type BaseTraits<Data, Guard> = Plain<
  *   },
  * });
  */
-export function driver<Data, Guard extends Guards = Guards>(
+export function driver<Data = Unchecked, Guard extends Guards = Guards>(
   io: ServerOf<Data>,
   options: DriverOptions<Guard> & { guard?: Opaque<DecisiveGuards<Guard>> } = {},
 ): SetupController<BaseTraits<Data, Guard>> {

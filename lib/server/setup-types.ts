@@ -1,4 +1,4 @@
-import type { Namespace } from 'socket.io';
+import type { Namespace, Server } from 'socket.io';
 import type {
   AnyEvents,
   ContextName,
@@ -59,10 +59,18 @@ export interface Handle<T extends Traits = Traits> {
  * A Socket.IO `Server` whose sockets have this data. To compare two `Server` types, the compiler
  * would walk most of Socket.IO's declarations, which costs as much as some fifteen methods.
  */
-export interface ServerOf<Data> {
+interface ServerWith<Data> {
   readonly engine: unknown;
   readonly sockets: { readonly sockets: { get(id: string): { data: Data } | undefined } };
 }
+
+/**
+ * What `driver` takes. In `Parameters<typeof driver>`, `Data` is `unknown` and this is a `Server`.
+ * `NoInfer`, and the default that `driver` gives `Data`, keep a call from paying for that branch.
+ */
+export type ServerOf<Data> = [unknown, keyof Data] extends [Data, never]
+  ? NoInfer<Server<Unchecked, Unchecked, Unchecked, unknown>>
+  : ServerWith<Data>;
 
 interface SettingUp extends Usage {
   isSetUp: true;
