@@ -1,7 +1,7 @@
 /**
  * Augment this to turn on the checks that could reject a working program. They apply to the whole
  * program: keys of `data`, `emit` against `events`, results against `output`, what guards return,
- * and the names given to `as`.
+ * the names given to `as`, calls in hooks, and streams under `client.methods`.
  *
  * @example
  * declare module 'socket.io-driver' {

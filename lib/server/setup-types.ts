@@ -7,6 +7,7 @@ import type {
 } from '../definition/controller-socket';
 import type { TakesDefinition, Usage } from '../definition/inference/signature';
 import type { OneOrMany, Unchecked } from '../definition/shape';
+import type { IfStrict } from '../definition/strictness';
 import type { NoTraits, Traits } from '../definition/traits';
 import type { CloseOptions } from './setup/shutdown';
 
@@ -28,7 +29,13 @@ export interface Handle<T extends Traits = Traits> {
   /** Carries the types. No such key exists at run time. */
   readonly '~traits'?: T;
   /** For a pattern, this is Socket.IO's parent namespace. */
-  readonly namespace: Namespace<AnyEvents, AnyEvents, AnyEvents, ListedData<T>> & Namespace;
+  readonly namespace: Namespace<
+    AnyEvents,
+    AnyEvents,
+    AnyEvents,
+    IfStrict<ListedData<T>, Unchecked>
+  > &
+    Namespace;
   /** The emitters, with `this.emit` reaching the whole namespace. */
   readonly all: EmittersOf<{ '~traits': T }>;
   /** The emitters, with `this.emit` reaching these rooms and `this.broadcast` everyone else. */

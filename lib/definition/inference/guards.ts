@@ -4,6 +4,7 @@ import type { AnyFunction, Anything, OneOrMany, Unchecked } from '../shape';
 import type { IfStrict } from '../strictness';
 import type { DataOf, Field, Flatten, Mixed, Traits } from '../traits';
 import type { Capture, Opaque } from './capture';
+import type { Best } from './views';
 
 /** What is there when a definition's guards run. Its own functions have not been read yet. */
 type Before<T extends Traits, Outline, Added> = T extends unknown
@@ -22,29 +23,32 @@ type Before<T extends Traits, Outline, Added> = T extends unknown
 
 type Guard<S> = (socket: S) => unknown;
 
-type SocketAfter<Base extends Traits, Name, Outline, Earlier> =
-  Before<Mixed<Base, Field<Outline, 'extends'>>, Outline, DataOf<Earlier>> extends infer T extends
-    Traits
-    ? Opaque<TypedSocket<T, ParamsOf<Name>>>
+type SocketAfter<Base extends Traits, Name, Outline, Bases, Earlier> =
+  Before<
+    Mixed<Base, Best<Bases, Outline, 'extends'>>,
+    Outline,
+    DataOf<Earlier>
+  > extends infer T extends Traits
+    ? TypedSocket<T, ParamsOf<Name>>
     : never;
 
-type GuardAfter<Base extends Traits, Name, Outline, Earlier> = Guard<
-  SocketAfter<Base, Name, Outline, Earlier>
+type GuardAfter<Base extends Traits, Name, Outline, Bases, Earlier> = Guard<
+  Opaque<SocketAfter<Base, Name, Outline, Bases, Earlier>>
 >;
 
 /**
  * Types each guard's socket with what the guards before it add, and asks nothing. Each place in
  * the list costs a type parameter, so what a fourth guard adds is unchecked in a fifth.
  */
-export type GuardsFor<Base extends Traits, Name, Outline, First, Second, Third> =
+export type GuardsFor<Base extends Traits, Name, Outline, Bases, First, Second, Third> =
   | object
-  | GuardAfter<Base, Name, Outline, never>
+  | GuardAfter<Base, Name, Outline, Bases, never>
   | readonly [
-      (GuardAfter<Base, Name, Outline, never> & Capture<First>)?,
-      (GuardAfter<Base, Name, Outline, [First]> & Capture<Second>)?,
-      (GuardAfter<Base, Name, Outline, [First, Second]> & Capture<Third>)?,
-      GuardAfter<Base, Name, Outline, [First, Second, Third]>?,
-      ...GuardAfter<Base, Name, Outline, [First, Second, Third, () => Anything]>[],
+      (GuardAfter<Base, Name, Outline, Bases, never> & Capture<First>)?,
+      (GuardAfter<Base, Name, Outline, Bases, [First]> & Capture<Second>)?,
+      (GuardAfter<Base, Name, Outline, Bases, [First, Second]> & Capture<Third>)?,
+      GuardAfter<Base, Name, Outline, Bases, [First, Second, Third]>?,
+      ...GuardAfter<Base, Name, Outline, Bases, [First, Second, Third, () => Anything]>[],
     ];
 
 type Admits = 'admits the client: return false to refuse';

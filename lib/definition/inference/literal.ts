@@ -1,10 +1,10 @@
 import type { Namespace } from 'socket.io';
-import type { EventTypes, LooseSocket, Mixin } from '../definition';
+import type { EventTypes } from '../definition';
 import type { Callable, ErrorHandler, Middleware, OneOrMany, Unchecked } from '../shape';
 import type { IfStrict } from '../strictness';
 import type { Field, Requirements, Traits } from '../traits';
-import type { ByKey, Capture, CaptureWith, IsRead, Lenient, Opaque, UnknownKey } from './capture';
-import type { CheckedGuards, DecisiveGuards, GuardsFor } from './guards';
+import type { ByKey, Capture, IsRead, Lenient, Opaque, UnknownKey } from './capture';
+import type { CheckedGuards, GuardsFor } from './guards';
 import type {
   CheckedContexts,
   CheckedMethods,
@@ -12,19 +12,26 @@ import type {
   MethodHints,
   MethodsFor,
 } from './methods';
-import type { Applied, EarlySocket, FinalSocket, OuterSocket, Read, Sketch } from './views';
+import type { InPlace } from './mixins';
+import type {
+  Applied,
+  EarlySocket,
+  FinalSocket,
+  Foundation,
+  OuterSocket,
+  Read,
+  Sketch,
+} from './views';
 
 // While the compiler reads a definition, it works out each open condition below again for each
 // callback. So they take the inferred types as they are, and do their work in the branches.
 
 type Hook<Args extends unknown[]> = OneOrMany<(...args: Args) => Unchecked>;
 
-type InPlace = Mixin & ThisType<LooseSocket>;
-
 /** The keys of a definition. `Early` is the socket of its hooks, and `Outer` that of middleware. */
-interface Keys<Methods, Emitters, Contexts, Shared, Guards, Early, Outer> {
+interface Keys<Bases, Methods, Emitters, Contexts, Shared, Guards, Early, Outer> {
   /** Definitions that come before this one: their guards, hooks and middleware run first. */
-  extends?: readonly [] | readonly InPlace[];
+  extends?: Bases;
   /** For generated documentation. */
   description?: string;
   /** Each answers the event of its name. A name that starts with `_` is private. */
@@ -53,7 +60,7 @@ interface Keys<Methods, Emitters, Contexts, Shared, Guards, Early, Outer> {
   onError?: OneOrMany<ErrorHandler<Outer>>;
 }
 
-type KnownKey = keyof Keys<0, 0, 0, 0, 0, 0, 0> | '~traits';
+type KnownKey = keyof Keys<0, 0, 0, 0, 0, 0, 0, 0> | '~traits';
 
 type KnownKeys =
   'methods, emitters, events, extends, requires, shared, contexts, guard, use, created, connected, disconnected, onError, description';
@@ -79,34 +86,41 @@ interface Lent<Outline, Events> {
   contexts?: ContextsFor<Field<Outline, 'contexts'>, Events>;
 }
 
-/** What is asked of the definition, once it has been read. */
+/**
+ * What is asked of the definition, once it has been read. A function that is asked for its own type
+ * keeps a literal result, such as `'ok'`.
+ */
 interface Asked<Whole, Events, Outer> {
   methods?: CheckedMethods<Unfinished<Whole>, Events, Outer>;
   contexts?: CheckedContexts<Field<Whole, 'contexts'>, Events, Outer>;
+  emitters?: Field<Whole, 'emitters'>;
   guard?: CheckedGuards<Field<Whole, 'guard'>>;
 }
 
+/** The nearest `ThisType` wins, so the final one must also stand where `InMethods` does. */
+type Everywhere<This> = This & IfStrict<{ methods?: This }, unknown>;
+
 /**
- * All that depends on `Whole`. The first branch hides it from the compiler until it asks for a
- * callback's signature or has resolved the call. Neither settles a type parameter.
+ * All that depends on `Whole`. `Opaque` hides it from the compiler until it asks for a callback's
+ * signature or has resolved the call. Neither settles a type parameter. Until then, `this` is the
+ * early socket that both branches have, and afterwards the final one, which comes first. Outside of
+ * a condition, a `ThisType` would match the definition `{}`, and nothing would be inferred from it.
  */
-type Dependent<Base extends Traits, Name, Whole, Mixins, S extends Sketch, Shared, Guards> = [
+type Dependent<Base extends Traits, Name, Whole, Mixins, S extends Sketch, R extends Read> = [
   S['outline'],
 ] extends [never]
-  ? unknown
+  ? ThisType<EarlySocket<Base, Name, S, R>>
   : Opaque<
-      ThisType<FinalSocket<Base, Name, Whole, Mixins, S>> &
+      Everywhere<ThisType<FinalSocket<Base, Name, Whole, Mixins, S>>> &
         (IsRead<Whole, S['outline']> extends false
           ? Lent<S['outline'], Applied<Base, S['outline'], S['mixins']>['events']>
           : Asked<
               Whole,
               Applied<Base, Whole, Mixins>['events'],
-              OuterSocket<Base, Name, S['outline'], S['mixins'], Shared, Guards>
+              OuterSocket<Base, Name, S['outline'], S['mixins'], R['foundation']>
             >)
-    >;
-
-/** A bare `ThisType` is an empty type, which the compiler would match with `{}` and infer nothing. */
-type ThisMeanwhile<Whole, This> = [Whole] extends [never] ? ThisType<This> : ThisType<This>;
+    > &
+      ThisType<EarlySocket<Base, Name, S, R>>;
 
 type CaptureOutline<Outline, Same = Outline> = [Outline] extends [never] ? ByKey<Same> : unknown;
 
@@ -122,35 +136,29 @@ export type Literal<
   Mixins,
   S extends Sketch,
   R extends Read,
+  EmittersAbove,
+  FirstGuards extends [unknown, unknown, unknown],
   Outline = S['outline'],
-  Early = EarlySocket<Base, Name, S, Read<R['methods'], R['emitters'], R['shared'], R['guard']>>,
-  Outer = OuterSocket<Base, Name, Outline, S['mixins'], R['shared'], R['guard']>,
+  F extends Foundation = R['foundation'],
+  Early = Opaque<EarlySocket<Base, Name, S, R>>,
+  Outer = Opaque<OuterSocket<Base, Name, Outline, S['mixins'], F>>,
+  // A handler's result settles what its `this` names. With strict checks it names nothing that the
+  // contexts and hooks below it need, so that their calls are checked.
+  InMethods = EarlySocket<Base, Name, S, Read<F, unknown, EmittersAbove>>,
 > = Capture<Whole> &
   CaptureOutline<Outline> &
-  Dependent<Base, Name, Whole, Mixins, S, R['shared'], R['guard']> &
-  ThisMeanwhile<Whole, Early> &
+  Dependent<Base, Name, Whole, Mixins, S, IfStrict<Read<F, R['methods'], EmittersAbove>, R>> &
   Misspelt<Whole, Outline> &
   Keys<
-    CaptureMethods<Outline, R['methods'], S['methodNames']> & MethodHints<Outer>,
-    Capture<R['emitters']> & Record<S['emitterNames'], Callable>,
+    Capture<F['extends']> & (readonly [] | readonly InPlace[]),
+    CaptureMethods<Outline, R['methods'], S['methodNames']> &
+      MethodHints<Outer> &
+      IfStrict<ThisType<InMethods>, unknown>,
+    Capture<R['emitters']> & Capture<EmittersAbove> & Record<S['emitterNames'], Callable>,
     object | Record<string, { methods?: MethodHints<Outer> }>,
-    Capture<R['shared']> & (() => object),
-    Capture<R['guard']> &
-      GuardsFor<Base, Name, Outline, R['firstGuards'][0], R['firstGuards'][1], R['firstGuards'][2]>,
+    Capture<F['shared']> & (() => object),
+    Capture<F['guard']> &
+      GuardsFor<Base, Name, Outline, F['extends'], FirstGuards[0], FirstGuards[1], FirstGuards[2]>,
     Early,
     Outer
   >;
-
-type CheckedMixins<Mixins> = {
-  [K in keyof Mixins]: InPlace & { guard?: DecisiveGuards<Field<Mixins[K], 'guard'>> };
-};
-
-/** The arguments after the definition. They are a plain list unless one has a mistake to show. */
-export type MixinsFor<Mixins extends readonly unknown[], Outlines> = CaptureWith<
-  Mixins,
-  Mixins & ByKey<Outlines> & readonly InPlace[],
-  IfStrict<
-    [Mixins] extends [CheckedMixins<Mixins>] ? readonly InPlace[] : CheckedMixins<Mixins>,
-    readonly InPlace[]
-  >
->;

@@ -65,9 +65,12 @@ type CursorFor<Method> = (
   item: Method extends { output: infer Output } ? SchemaType<Output, 'output'> : Unchecked,
 ) => Cursor;
 
+/** See `Asked` for why a function is asked for its own type. */
+type OwnIfFits<Own, Expected> = [Own] extends [Expected] ? Own : Expected;
+
 /** A method object, given its own type, the controller's events and the socket of middleware. */
 interface MethodObject<Method, Events, S> {
-  handler: HandlerFor<Method, Events>;
+  handler: OwnIfFits<Method['handler' & keyof Method], HandlerFor<Method, Events>>;
   /** A Standard Schema for the one argument, or an array of them, one for each argument. */
   input?: OneOrMany<Schema>;
   /** A schema for the result, or for each item of a stream. The client gets what it parses. */
@@ -161,7 +164,7 @@ type Misspelt<Method> = {
 type NoMethod = 'A method is a function, or an object with a handler';
 
 type Checked<Method, Events, S> = Method extends Callable
-  ? unknown
+  ? Method
   : keyof Method extends keyof MethodShape
     ? 'handler' extends keyof Method
       ? MethodObject<Method, Events, S>
@@ -172,7 +175,7 @@ type Checked<Method, Events, S> = Method extends Callable
 
 /** What each method must be, once it has been read. */
 export type CheckedMethods<Methods, Events, S> = {
-  [K in keyof Methods]: Methods[K] extends Callable ? unknown : Checked<Methods[K], Events, S>;
+  [K in keyof Methods]: Methods[K] extends Callable ? Methods[K] : Checked<Methods[K], Events, S>;
 };
 
 export type CheckedContexts<Contexts, Events, S> = {

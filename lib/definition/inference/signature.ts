@@ -1,7 +1,8 @@
 import type { Traits } from '../traits';
-import type { Literal, MixinsFor } from './literal';
+import type { Literal } from './literal';
+import type { MixinsFor } from './mixins';
 import type { Satisfied } from './requirements';
-import type { Final, Read, Sketch } from './views';
+import type { Final, Foundation, Read, Sketch } from './views';
 
 /** What tells `setupController` from `defineController`. */
 export interface Usage {
@@ -24,7 +25,10 @@ type ResultOf<Use extends Usage, T> = (Use & { traits: T })['result'];
  *    from a `Sketch` of the first pass and from what has been `Read` above them, and `Whole` stays
  *    open until the end. Only a key with a parameter of its own can be read part-way.
  * 3. It infers a function's result at once if the function has a contextual signature, and
- *    otherwise on demand. So plain methods get none, and may call each other in any order.
+ *    otherwise on demand. So plain methods get none, and may call each other in any order. A
+ *    handler needs one for its input, so its result cannot see the siblings that the first pass
+ *    skipped. To read those part-way would take a type parameter for each name: two that share
+ *    one are compared, which infers both results too early and breaks code that compiles now.
  *
  * A new key of a definition needs no type parameter: add it to `Keys` in literal.ts, and read it
  * from `Whole`, or from the outline if a callback depends on it.
@@ -41,10 +45,13 @@ export interface TakesDefinition<Base extends Traits, Use extends Usage> {
     MethodNames extends PropertyKey = never,
     EmitterNames extends PropertyKey = never,
     // The second pass, so far: see `Read`.
-    Methods = unknown,
-    Emitters = unknown,
+    Bases = unknown,
     Shared = unknown,
     Guards = unknown,
+    Methods = unknown,
+    Emitters = unknown,
+    // The emitters that stand above the first handler, and the first guards of a list.
+    EmittersAbove = unknown,
     Guard1 = unknown,
     Guard2 = unknown,
     Guard3 = unknown,
@@ -59,7 +66,9 @@ export interface TakesDefinition<Base extends Traits, Use extends Usage> {
         Whole,
         Mixins,
         Sketch<Outline, MixinOutlines, MethodNames, EmitterNames>,
-        Read<Methods, Emitters, Shared, Guards, Guard1, Guard2, Guard3>
+        Read<Foundation<Bases, Shared, Guards>, Methods, Emitters>,
+        EmittersAbove,
+        [Guard1, Guard2, Guard3]
       >,
       ...mixins: MixinsFor<Mixins, MixinOutlines>,
     ]

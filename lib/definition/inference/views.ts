@@ -2,7 +2,7 @@ import type { TypedSocket } from '../controller-socket';
 import type { ParamsOf } from '../params';
 import type { Anything, Unchecked } from '../shape';
 import type { Empty, Mixed, Plain, Traits } from '../traits';
-import type { IsRead, Opaque } from './capture';
+import type { IsRead } from './capture';
 
 // A controller's traits, depending on how much of its definition the compiler has read.
 
@@ -20,21 +20,17 @@ export interface Sketch<
 }
 
 /** What the second pass has got past, from the top of the object. The rest is `unknown`. */
-export interface Read<
-  Methods = unknown,
-  Emitters = unknown,
-  Shared = unknown,
-  Guards = unknown,
-  Guard1 = unknown,
-  Guard2 = unknown,
-  Guard3 = unknown,
-> {
+export interface Read<F extends Foundation = Foundation, Methods = unknown, Emitters = unknown> {
+  foundation: F;
   methods: Methods;
   emitters: Emitters;
+}
+
+/** The keys that give a socket its `data` and its `shared`, as far as they have been read. */
+export interface Foundation<Bases = unknown, Shared = unknown, Guards = unknown> {
+  extends: Bases;
   shared: Shared;
   guard: Guards;
-  /** The first guards of a list, for the guards after them. */
-  firstGuards: [Guard1, Guard2, Guard3];
 }
 
 type UncheckedFunction = (...args: Unchecked[]) => Unchecked;
@@ -49,11 +45,20 @@ type OrUnchecked<Method> = unknown extends Method
 
 /** A function that has not been read yet has a name, and no more. */
 type Named<Functions, Names extends PropertyKey> = {
-  [K in Names]: K extends keyof Functions ? OrUnchecked<Functions[K]> : UncheckedFunction;
+  [K in Names]: K extends keyof Functions ? Functions[K] : unknown;
 };
 
+/** Lets the functions that have not been read be called, whichever definition they are in. */
+type Usable<T extends Traits> = T extends unknown
+  ? {
+      [Kind in keyof Traits]: Kind extends 'methods' | 'emitters' ? AllUsable<T[Kind]> : T[Kind];
+    }
+  : never;
+
+type AllUsable<Functions> = { [K in keyof Functions]: OrUnchecked<Functions[K]> };
+
 /** The value of a key if it has been read, else its outline. */
-type Best<Value, Outline, K extends string> = unknown extends Value
+export type Best<Value, Outline, K extends string> = unknown extends Value
   ? K extends keyof Outline
     ? Outline[K]
     : Empty
@@ -62,9 +67,10 @@ type Best<Value, Outline, K extends string> = unknown extends Value
 /** A definition, put together from its outline and from the keys that have been read. */
 type SoFar<S extends Sketch, R extends Read> = '~traits' extends keyof S['outline']
   ? S['outline']
-  : Omit<S['outline'], keyof Read> & {
-      guard: Best<R['guard'], S['outline'], 'guard'>;
-      shared: Best<R['shared'], S['outline'], 'shared'>;
+  : Omit<S['outline'], keyof Foundation | 'methods' | 'emitters'> & {
+      extends: Best<R['foundation']['extends'], S['outline'], 'extends'>;
+      guard: Best<R['foundation']['guard'], S['outline'], 'guard'>;
+      shared: Best<R['foundation']['shared'], S['outline'], 'shared'>;
       methods: Named<Best<R['methods'], S['outline'], 'methods'>, S['methodNames']>;
       emitters: Named<Best<R['emitters'], S['outline'], 'emitters'>, S['emitterNames']>;
     };
@@ -76,20 +82,21 @@ export type Applied<Base extends Traits, Definition, Mixins> = Mixed<
 >;
 
 type Early<Base extends Traits, S extends Sketch, R extends Read> = Plain<
-  Applied<Base, SoFar<S, R>, S['mixins']>
+  Usable<Applied<Base, SoFar<S, R>, S['mixins']>>
 >;
 
 /** The socket of a hook, and `this` in the result of a handler that has a schema. */
 export type EarlySocket<Base extends Traits, Name, S extends Sketch, R extends Read> =
-  Early<Base, S, R> extends infer T extends Traits ? Opaque<TypedSocket<T, ParamsOf<Name>>> : never;
+  Early<Base, S, R> extends infer T extends Traits ? TypedSocket<T, ParamsOf<Name>> : never;
 
 /** The socket of middleware and `onError`, which do not wait for the methods that they surround. */
-export type OuterSocket<Base extends Traits, Name, Outline, Mixins, Shared, Guards> = EarlySocket<
-  Base,
+export type OuterSocket<
+  Base extends Traits,
   Name,
-  Sketch<Outline, Mixins, string, string>,
-  Read<Empty, Empty, Shared, Guards>
->;
+  Outline,
+  Mixins,
+  F extends Foundation,
+> = EarlySocket<Base, Name, Sketch<Outline, Mixins, string, string>, Read<F, Empty, Empty>>;
 
 /** Lets all that is not known pass, so that one mistake does not show as many. */
 type Forgiving<T extends Traits> = T extends unknown
