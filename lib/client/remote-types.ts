@@ -1,6 +1,7 @@
 import type { EventArguments } from '../definition/controller-socket';
 import type { LifecycleName, Unchecked } from '../definition/shape';
 import type { SchemaArguments, SchemaType } from '../definition/standard-schema';
+import type { IfStrict } from '../definition/strictness';
 import type { HandlerOf, Traits } from '../definition/traits';
 import type { Incoming, Outgoing, Wire, WireItem } from './wire-types';
 
@@ -36,10 +37,14 @@ type PlaceOf<Result> = Result extends Stream
     : 'streams'
   : 'methods';
 
-type Answered<Result> = Result extends unknown
+type OnlyStreams = 'This method is a stream: read it from client.streams';
+
+type Answered<Result, All = Result> = Result extends unknown
   ? 'methods' extends PlaceOf<Result>
     ? Result
-    : never
+    : Answers<All> extends true
+      ? never
+      : OnlyStreams
   : never;
 
 type ItemIn<Result> = 0 extends 1 & Result
@@ -52,7 +57,9 @@ type ItemIn<Result> = 0 extends 1 & Result
 
 /** `output` describes the result of a call, and each item of a stream. */
 type ResultOf<Method> = Method extends { output: infer Output }
-  ? SchemaType<Output, 'output'>
+  ? Answers<Returned<Method>> extends true
+    ? SchemaType<Output, 'output'>
+    : OnlyStreams
   : Answered<Returned<Method>>;
 
 type ItemOf<Method> = Method extends { output: infer Output }
@@ -82,16 +89,18 @@ type MayStream<Method> = 0 extends 1 & Method
     ? true
     : false;
 
+/**
+ * Only strict checks leave a stream's name out. For that the compiler needs every result first,
+ * which it cannot have if one is generic, or comes from this same client.
+ */
+type NameOfCall<K, Method> = IfStrict<Answers<Returned<Method>> extends true ? K : never, K>;
+
 // A method is `any` in a definition that has an error, and stays so.
 
 type Calls<Methods> = Methods extends unknown
   ? {
       readonly [
-        K in keyof Methods as K extends NotPublic
-          ? never
-          : Answers<Returned<Methods[K]>> extends true
-            ? K
-            : never
+        K in keyof Methods as K extends NotPublic ? never : NameOfCall<K, Methods[K]>
       ]-?: 0 extends 1 & Methods[K]
         ? Unchecked
         : (...args: Outgoing<ArgumentsOf<Methods[K]>>) => Promise<Wire<ResultOf<Methods[K]>>>;
