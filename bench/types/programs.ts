@@ -1,5 +1,6 @@
 // One application, written for each library: a user from the connection, methods that each have a
 // schema of their own and read that user, and a client that makes each call and uses its result.
+// Ours has strict checks on, which cost more.
 
 export type Library = 'driver' | 'trpc';
 
@@ -31,6 +32,12 @@ import { io } from 'socket.io-client';
 import { defineController, driver } from 'socket.io-driver';
 import { createClient } from 'socket.io-driver/client';
 import { z } from 'zod';
+
+declare module 'socket.io-driver' {
+  interface Checks {
+    strict: true;
+  }
+}
 
 const app = defineController({
   guard: (socket) => ({ user: { name: String(socket.handshake.headers.name) } }),
