@@ -5,24 +5,27 @@ import ts from 'typescript-eslint';
 import { rules } from './scripts/lint/rules.mjs';
 
 const base = ['protocol/', 'definition/'];
+const binding = ['client/', 'definition/shape.ts'];
 const frontEnd = [...base, 'server/front-end.ts'];
 
 /** What each folder of lib/ may import besides itself, as CONTRIBUTING.md maps them. */
 const layers = {
+  helpers: [],
   protocol: [],
   definition: ['protocol/'],
   rpc: ['protocol/'],
   client: base,
-  react: ['client/index.ts', 'client/client-types.ts', 'definition/shape.ts'],
+  react: binding,
+  vue: binding,
   pubsub: [],
   server: [...base, 'pubsub/'],
-  realtime: ['index.ts'],
+  realtime: ['index.ts', 'protocol/'],
   redis: ['index.ts', 'pubsub/'],
   decorators: frontEnd,
   inspect: [...frontEnd, 'client/'],
   testing: [...frontEnd, 'client/'],
 };
-const browserSafe = ['protocol', 'rpc', 'client', 'react'];
+const browserSafe = ['helpers', 'protocol', 'rpc', 'client', 'react', 'vue'];
 
 const layerRules = Object.entries(layers).map(([folder, others]) => ({
   files: [`lib/${folder}/**`],
@@ -30,7 +33,7 @@ const layerRules = Object.entries(layers).map(([folder, others]) => ({
     'imports/layers': [
       'error',
       {
-        allowed: [`${folder}/`, ...others].map((path) => `lib/${path}`),
+        allowed: [`${folder}/`, 'helpers/', ...others].map((path) => `lib/${path}`),
         isBrowserSafe: browserSafe.includes(folder),
       },
     ],

@@ -3,7 +3,7 @@ export type { Definition, DefinitionOf } from './definition/definition';
 export { mapGetters } from './definition/map-getters';
 export { defineController, mixin } from './definition/mixin';
 export type { Call, Cursor, ErrorHandler, Middleware } from './definition/shape';
-export type { Schema, SchemaArguments, SchemaType } from './definition/standard-schema';
+export type { Schema, SchemaArguments, SchemaType } from './helpers/standard-schema';
 export type { Checks } from './definition/strictness';
 export { ControllerError, type ErrorCode, type Failure } from './protocol/errors';
 export type { CallMessage, ConnectionMessage } from './server/support/diagnostics';

@@ -34,8 +34,3 @@ export function nextId(): number {
 export function isForeign(id: number): boolean {
   return id > ID_BASE || id < lastId;
 }
-
-export function getOrMake<K extends object, V>(map: WeakMap<K, V>, key: K, make: () => V): V {
-  if (!map.has(key)) map.set(key, make());
-  return map.get(key)!;
-}

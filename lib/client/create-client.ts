@@ -1,7 +1,7 @@
 import type { Socket } from 'socket.io-client';
 import type { Unchecked } from '../definition/shape';
 import { ControllerError } from '../protocol/errors';
-import { attempt } from '../protocol/thenable';
+import { attempt } from '../helpers/thenable';
 import type { CallOptions, Client, ClientOptions } from './client-types';
 import { clients } from './copies';
 import type { Stop } from './listening';

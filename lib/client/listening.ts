@@ -1,6 +1,6 @@
 import type { Socket } from 'socket.io-client';
 import type { AnyFunction } from '../definition/shape';
-import { getOrMake } from './copies';
+import { getOrMake } from '../helpers/collections';
 
 export type Stop = () => void;
 

@@ -2,7 +2,7 @@ import type { Socket } from 'socket.io-client';
 import type { AnyFunction } from '../definition/shape';
 import { failureOf } from '../protocol/errors';
 import { BATCH_EVENT } from '../protocol/frames';
-import { attempt, isThenable } from '../protocol/thenable';
+import { attempt, isThenable } from '../helpers/thenable';
 import { keepListener, listen, type Stop } from './listening';
 
 type Methods = Record<string, AnyFunction | undefined>;

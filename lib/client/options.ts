@@ -1,4 +1,5 @@
-import { isCursor, isRecord, isWindow, MAX_WINDOW } from '../protocol/frames';
+import { isRecord, unknownKeyIn } from '../helpers/records';
+import { isCursor, isWindow, MAX_WINDOW } from '../protocol/frames';
 
 /** Throws a `TypeError` that names the key which is unknown, or whose value is wrong. */
 export function checkOptions(options: unknown, known: string[]): void {
@@ -7,8 +8,8 @@ export function checkOptions(options: unknown, known: string[]): void {
     if (options[key] === undefined || isValid(options[key])) return;
     throw new TypeError(`"${key}" must be ${what}`);
   };
-  const unknown = Object.keys(options).find((key) => !known.includes(key));
-  if (unknown) throw new TypeError(`"${unknown}" is not a known key. Known: ${known.join(', ')}`);
+  const unknown = unknownKeyIn(options, known);
+  if (unknown) throw new TypeError(unknown);
   expect('timeout', (it) => typeof it === 'number' && it > 0, 'a number above 0');
   expect('window', isWindow, `an integer from 1 to ${MAX_WINDOW}`);
   expect('cursor', isCursor, 'a number from 0, or a short string');

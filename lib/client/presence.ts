@@ -2,9 +2,10 @@ import type { Socket } from 'socket.io-client';
 import type { Unchecked } from '../definition/shape';
 import type { Field, TraitsOf } from '../definition/traits';
 import { ControllerError, type Failure } from '../protocol/errors';
-import { attempt } from '../protocol/thenable';
+import { attempt } from '../helpers/thenable';
 import type { Client } from './client-types';
-import { clients, getOrMake } from './copies';
+import { getOrMake } from '../helpers/collections';
+import { clients } from './copies';
 import { listen, type Stop } from './listening';
 import type { Wire } from './wire-types';
 

@@ -1,6 +1,6 @@
 import type { EventArguments } from '../definition/controller-socket';
 import type { LifecycleName, Unchecked } from '../definition/shape';
-import type { SchemaArguments, SchemaType } from '../definition/standard-schema';
+import type { SchemaArguments, SchemaType } from '../helpers/standard-schema';
 import type { IfStrict } from '../definition/strictness';
 import type { HandlerOf, Traits } from '../definition/traits';
 import type { Incoming, Outgoing, Wire, WireItem } from './wire-types';

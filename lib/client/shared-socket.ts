@@ -1,5 +1,5 @@
 import type { Socket } from 'socket.io-client';
-import { getOrMake } from './copies';
+import { getOrMake } from '../helpers/collections';
 import type { Stop } from './listening';
 import { type Caller, createCaller } from './requests/caller';
 import type { Owner } from './requests/request';

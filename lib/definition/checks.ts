@@ -1,4 +1,5 @@
-import { BATCH_EVENT, isRecord } from '../protocol/frames';
+import { isRecord } from '../helpers/records';
+import { BATCH_EVENT } from '../protocol/frames';
 import {
   aBoolean,
   aFunction,
@@ -13,7 +14,7 @@ import {
   verify,
 } from './expectations';
 import { type DefinitionShape, HOOK_KEYS, isLifecycleName, listOf } from './shape';
-import { isSchema } from './standard-schema';
+import { isSchema } from '../helpers/standard-schema';
 
 /** Socket.IO throws when asked to emit one of these. */
 export const RESERVED_EVENTS: ReadonlySet<unknown> = new Set([

@@ -1,7 +1,7 @@
 import type { Namespace, Socket } from 'socket.io';
 import type { AnyParams } from './params';
 import type { AnyFunction, Anything, Unchecked } from './shape';
-import type { Schema, SchemaArguments, SchemaType } from './standard-schema';
+import type { Schema, SchemaArguments, SchemaType } from '../helpers/standard-schema';
 import type { IfStrict } from './strictness';
 import type { Bound, Empty, Field, Flatten, Traits, TraitsOf } from './traits';
 

@@ -1,4 +1,4 @@
-import { isRecord } from '../protocol/frames';
+import { isRecord, unknownKeyIn } from '../helpers/records';
 import { listOf } from './shape';
 
 /** Checks one value; `path` says where it stands. Throws a `Mistake`. */
@@ -57,10 +57,12 @@ export function recordOf(check: (value: unknown, path: string, key: string) => v
 
 /** An object with no keys but these. Each is optional, and `undefined` or `null` leaves it out. */
 export function fields(checks: Record<string, Check>): Check {
-  return recordOf((value, path, key) => {
-    if (!Object.hasOwn(checks, key)) {
-      reject(path, `is not a known key. Known: ${Object.keys(checks).join(', ')}`);
-    }
+  const checkEach = recordOf((value, path, key) => {
     if (value !== undefined && value !== null) checks[key]?.(value, path);
   });
+  return (record, path) => {
+    const unknown = isRecord(record) && unknownKeyIn(record, Object.keys(checks), path);
+    if (unknown) throw new Mistake(unknown);
+    checkEach(record, path);
+  };
 }

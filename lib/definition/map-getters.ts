@@ -1,5 +1,5 @@
 import type { Socket } from 'socket.io';
-import { isRecord } from '../protocol/frames';
+import { isRecord } from '../helpers/records';
 import { aFunction, aString, recordOf, verify } from './expectations';
 import { alwaysTakesCallback, type AnyFunction, type Unchecked } from './shape';
 

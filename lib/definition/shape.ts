@@ -1,5 +1,5 @@
 import type { Socket } from 'socket.io';
-import type { Schema } from './standard-schema';
+import type { Schema } from '../helpers/standard-schema';
 
 // A definition as the running code sees it. What is inferred from one is in inference/.
 

@@ -8,7 +8,7 @@ import {
   type MethodsShape,
   wrapsGenerator,
 } from '../definition/shape';
-import { isSchema, type Schema } from '../definition/standard-schema';
+import { isSchema, type Schema } from '../helpers/standard-schema';
 import { controllersOf } from '../server/front-end';
 import type {
   Arguments,

@@ -1,5 +1,5 @@
-import type { Schema } from '../definition/standard-schema';
-import { isRecord } from '../protocol/frames';
+import type { Schema } from '../helpers/standard-schema';
+import { isRecord } from '../helpers/records';
 import type { JsonSchema } from './description';
 
 type Side = 'input' | 'output';

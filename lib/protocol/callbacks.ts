@@ -1,6 +1,6 @@
 import { ControllerError } from './errors';
 import type { Callback } from './frames';
-import { idleAfter, type Timer } from './timers';
+import { idleAfter, type Timer } from '../helpers/timers';
 
 /** How many functions one end of a connection holds for its peer. */
 export const MAX_CALLBACKS = 10_000;

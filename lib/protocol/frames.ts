@@ -1,3 +1,4 @@
+import { isRecord } from '../helpers/records';
 import type { Failure } from './errors';
 
 /** The Socket.IO event whose one argument is a batch of frames, in both directions. */
@@ -107,10 +108,6 @@ export type Callback = (...args: unknown[]) => unknown;
 
 export function isId(value: unknown): value is number {
   return Number.isSafeInteger(value);
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 export function isRequestFrame(value: unknown): value is RequestFrame {

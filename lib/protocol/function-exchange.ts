@@ -8,7 +8,7 @@ import {
 } from './frames';
 import type { Weight } from './outbox';
 import { emptyWeight, snapshot } from './snapshot';
-import { attempt } from './thenable';
+import { attempt } from '../helpers/thenable';
 
 type Fail = (error: unknown) => void;
 

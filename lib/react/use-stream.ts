@@ -1,6 +1,7 @@
 import { useEffect, useInsertionEffect, useMemo, useRef, useSyncExternalStore } from 'react';
 import type { CallOptions, Client } from '../client';
 import type { AnyFunction, Unchecked } from '../definition/shape';
+import { unknownKeyIn } from '../helpers/records';
 import { StreamReader, type StreamState } from './stream-reader';
 import { valueKey } from './value-key';
 
@@ -38,8 +39,8 @@ function optionsOf(stream: string | StreamOptions): StreamOptions {
   if (typeof options?.name !== 'string') {
     throw new TypeError('useStream() takes the name of a stream, or an object with a "name"');
   }
-  const unknown = Object.keys(options).find((key) => !KNOWN.includes(key));
-  if (unknown) throw new TypeError(`"${unknown}" is not a known key. Known: ${KNOWN.join(', ')}`);
+  const unknown = unknownKeyIn(options, KNOWN);
+  if (unknown) throw new TypeError(unknown);
   const { maxItems = 1 } = options;
   if (typeof maxItems !== 'number' || !(maxItems >= 1)) {
     throw new TypeError('"maxItems" must be a number of at least 1');

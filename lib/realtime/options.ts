@@ -1,14 +1,8 @@
+import { isRecord, unknownKeyIn } from '../helpers/records';
+import { LONGEST_DELAY } from '../helpers/timers';
+
 /** What an option must be, in words and as a test. */
 export type Rule = readonly [expected: string, test: (value: unknown) => boolean];
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-export function isSchema(value: unknown): boolean {
-  const standard = (value as { '~standard'?: { validate?: unknown } } | null)?.['~standard'];
-  return typeof standard?.validate === 'function';
-}
 
 /** Whether a value can name a user, a member or a scope. */
 export function isName(value: unknown): value is string | number {
@@ -22,9 +16,6 @@ export function kindOf(value: unknown): string {
   if (Array.isArray(value)) return 'an array';
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
-
-/** `setTimeout` fires at once for a longer delay. */
-export const LONGEST_DELAY = 2 ** 31 - 1;
 
 export const aFunction: Rule = ['a function', (value) => typeof value === 'function'];
 
@@ -40,12 +31,11 @@ export function checkOptions(
   rules: Record<string, Rule>,
   required: string[] = [],
 ): void {
-  const known = Object.keys(rules).join(', ');
-  if (!isRecord(options)) throw new TypeError(`${where} takes an object with ${known}`);
+  const known = Object.keys(rules);
+  if (!isRecord(options)) throw new TypeError(`${where} takes an object with ${known.join(', ')}`);
+  const unknown = unknownKeyIn(options, known);
+  if (unknown) throw new TypeError(`${where}: ${unknown}`);
   for (const key of new Set([...Object.keys(options), ...required])) {
-    if (!Object.hasOwn(rules, key)) {
-      throw new TypeError(`${where}: "${key}" is not a known key. Known: ${known}`);
-    }
     const [value, [expected, test]] = [options[key], rules[key]!];
     // An import that came back undefined must not switch validation off.
     const mayBeAbsent = key !== 'input' && !required.includes(key);

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { unknownKeyIn } from '../helpers/records';
 import type { ReceiptStore } from '../index';
 import { checkClient, evaluate, isDown, type RedisClient } from './client';
 import { type Answer, ANSWER_PREFIX, decodeAnswer, encodeAnswer, VERSION } from './receipt-format';
@@ -134,13 +135,13 @@ export function redisReceipts(
   client: RedisClient,
   options: RedisReceiptsOptions = {},
 ): ReceiptStore {
-  const { prefix = 'socket.io-driver:receipts:', maxBytes = 32 * 1024 * 1024, ...rest } = options;
-  const [unknown] = Object.keys(rest);
+  const { prefix = 'socket.io-driver:receipts:', maxBytes = 32 * 1024 * 1024 } = options;
+  const unknown = unknownKeyIn(options, ['prefix', 'maxBytes'], 'options');
   const reject = (name: string, problem: string): never => {
     throw new TypeError(`redisReceipts(): ${JSON.stringify(`options.${name}`)} ${problem}`);
   };
   checkClient('redisReceipts()', client, 'eval');
-  if (unknown) reject(unknown, 'is not a known key. Known: prefix, maxBytes');
+  if (unknown) throw new TypeError(`redisReceipts(): ${unknown}`);
   if (typeof prefix !== 'string') reject('prefix', 'must be a string');
   if (!Number.isSafeInteger(maxBytes) || maxBytes <= 0)
     reject('maxBytes', 'must be an integer above 0');

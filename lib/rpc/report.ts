@@ -1,4 +1,4 @@
-import { attempt } from '../protocol/thenable';
+import { attempt } from '../helpers/thenable';
 
 interface ErrorSink {
   onerror?(error: unknown): unknown;

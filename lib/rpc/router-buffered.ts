@@ -1,6 +1,6 @@
 import { Outbox, type Lane } from '../protocol/outbox';
-import { attempt } from '../protocol/thenable';
-import { after, type Timer } from '../protocol/timers';
+import { attempt } from '../helpers/thenable';
+import { after, type Timer } from '../helpers/timers';
 import { copyFrame } from './copy-frame';
 import { report } from './report';
 import { Router, type RouterFrame } from './router';

@@ -8,7 +8,7 @@ import {
   type CallbackFrame,
   type RequestFrame,
 } from '../protocol/frames';
-import { attempt } from '../protocol/thenable';
+import { attempt } from '../helpers/thenable';
 import { type IncomingFrame, incomingFrame } from './incoming-frame';
 import { report } from './report';
 

@@ -15,7 +15,7 @@ export { parseInput } from './call/validation';
 export { aNamespace, aServer, driver } from './driver';
 export { everyoneIn, membersOf } from './emitting/audience';
 export { type DriverOptions, settingsFrom } from './program/options';
-export { fewNames, type Params, patternOf, withSlash } from './program/patterns';
+export { singleNamePatterns, type Params, patternOf, withSlash } from './program/patterns';
 export { createLimiter, type RateLimitOptions } from './rate-limit';
 export type { Handle, SetupController } from './setup-types';
 export { namespacesOf } from './socket-io/server';

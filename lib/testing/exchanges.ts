@@ -1,7 +1,7 @@
 import type { Socket } from 'socket.io-client';
 import { ControllerError, type Failure } from '../protocol/errors';
 import { BATCH_EVENT } from '../protocol/frames';
-import { after } from '../protocol/timers';
+import { after } from '../helpers/timers';
 
 /** Resolves once the socket is connected. A refusal rejects with the guard's code. */
 export function connected(socket: Socket, name: string, timeout: number): Promise<void> {

@@ -1,4 +1,4 @@
-import { after } from '../protocol/timers';
+import { after } from '../helpers/timers';
 
 interface Waiter<Item> {
   resolve(item: Item): void;

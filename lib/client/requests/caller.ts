@@ -1,16 +1,16 @@
 import type { Socket } from 'socket.io-client';
 import { ControllerError } from '../../protocol/errors';
+import { isRecord } from '../../helpers/records';
 import {
   BATCH_EVENT,
   type Frame,
   isCallbackFrame,
   isId,
   type ItemsFrame,
-  isRecord,
 } from '../../protocol/frames';
 import { FunctionExchange } from '../../protocol/function-exchange';
 import { BYTES_PER_CHARACTER, emptyWeight } from '../../protocol/snapshot';
-import { after } from '../../protocol/timers';
+import { after } from '../../helpers/timers';
 import { isForeign, nextId } from '../copies';
 import { listen, type Stop } from '../listening';
 import { renewCredentials } from '../renewal';

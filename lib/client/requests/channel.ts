@@ -3,7 +3,8 @@ import { ControllerError } from '../../protocol/errors';
 import { BATCH_EVENT, type Frame } from '../../protocol/frames';
 import { type Lane, Outbox, type Weight } from '../../protocol/outbox';
 import { checkAttachments, isBinary, sizeOfBinary } from '../../protocol/snapshot';
-import { getOrMake, outboxes } from '../copies';
+import { getOrMake } from '../../helpers/collections';
+import { outboxes } from '../copies';
 import {
   carriesBlobs,
   encodeEvent,

@@ -1,7 +1,7 @@
 import { ControllerError } from '../../protocol/errors';
 import type { Cursor, ItemsFrame, RequestFrame } from '../../protocol/frames';
 import type { Weight } from '../../protocol/outbox';
-import type { Timer } from '../../protocol/timers';
+import type { Timer } from '../../helpers/timers';
 
 /** One of the clients that share a socket. */
 export interface Owner {

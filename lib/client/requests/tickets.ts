@@ -1,7 +1,8 @@
 import type { Socket } from 'socket.io-client';
 import { ControllerError } from '../../protocol/errors';
 import type { HelloFrame } from '../../protocol/frames';
-import { getOrMake, nextId, receiptKeys } from '../copies';
+import { getOrMake } from '../../helpers/collections';
+import { nextId, receiptKeys } from '../copies';
 import type { Request } from './request';
 
 /** How many finished calls one request names. */

@@ -1,7 +1,7 @@
 import { isAsyncFunction, isGeneratorFunction } from 'node:util/types';
 import type { Socket } from 'socket.io';
 import { listOf } from '../../definition/shape';
-import { isThenable } from '../../protocol/thenable';
+import { isThenable } from '../../helpers/thenable';
 import {
   bindToCall,
   closeSource,

@@ -1,5 +1,5 @@
 import { failureOf } from '../../protocol/errors';
-import { isThenable } from '../../protocol/thenable';
+import { isThenable } from '../../helpers/thenable';
 import { Refusal } from '../../server/front-end';
 
 /** `work().catch(recover)`, without a promise unless `work` makes one. */

@@ -7,8 +7,8 @@ import {
   type Middleware,
   wrapsGenerator,
 } from '../../definition/shape';
-import type { Schema } from '../../definition/standard-schema';
-import { attempt, isThenable } from '../../protocol/thenable';
+import type { Schema } from '../../helpers/standard-schema';
+import { attempt, isThenable } from '../../helpers/thenable';
 import { closeSource, isStream, type Report, whenReady } from '../../server/front-end';
 import type { Action } from './action';
 import { catching } from './errors';

@@ -1,4 +1,4 @@
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 import { Refusal, type Report, whenReady } from '../../server/front-end';
 import type { Action } from './action';
 import { catching } from './errors';

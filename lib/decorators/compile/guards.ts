@@ -1,6 +1,6 @@
 import type { Socket } from 'socket.io';
 import { ControllerError } from '../../protocol/errors';
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 import { Refusal, type Report } from '../../server/front-end';
 import type { Compiler } from './compiler';
 import { messageOf } from '../conversion/results';

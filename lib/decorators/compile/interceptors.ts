@@ -1,5 +1,5 @@
 import { isAsyncFunction } from 'node:util/types';
-import { isThenable } from '../../protocol/thenable';
+import { isThenable } from '../../helpers/thenable';
 import { bindToCall, reportOn, watch } from '../../server/front-end';
 import {
   type InterceptorInterface,

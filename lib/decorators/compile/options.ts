@@ -7,7 +7,7 @@ import {
   oneOrMany,
 } from '../../definition/expectations';
 import type { OneOrMany } from '../../definition/shape';
-import { isRecord } from '../../protocol/frames';
+import { isRecord } from '../../helpers/records';
 import { aContainer } from '../instances/container';
 import type { Container } from '../metadata/invocation';
 import type { MiddlewareClass } from '../metadata/records';

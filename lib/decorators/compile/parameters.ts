@@ -1,4 +1,4 @@
-import { isThenable } from '../../protocol/thenable';
+import { isThenable } from '../../helpers/thenable';
 import { parseInput, whenReady } from '../../server/front-end';
 import { compileConversion, declaredType, isBuiltIn, itemTypeOf } from '../conversion/bodies';
 import { hasRules, OPT_OUT, schemaFor } from '../conversion/validation';

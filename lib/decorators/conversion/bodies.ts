@@ -1,5 +1,5 @@
 import { ControllerError } from '../../protocol/errors';
-import { isRecord } from '../../protocol/frames';
+import { isRecord } from '../../helpers/records';
 import { isBinary } from '../../protocol/snapshot';
 import type { BodyType, Class, Key } from '../metadata/records';
 import { requireTransformer } from './peers';

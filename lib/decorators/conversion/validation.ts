@@ -1,4 +1,4 @@
-import type { Schema, SchemaIssue, SchemaResult } from '../../definition/standard-schema';
+import type { Schema, SchemaIssue, SchemaResult } from '../../helpers/standard-schema';
 import { compileConversion, isBuiltIn, isPlainData, itemTypeOf } from './bodies';
 import type { BodyType, Class } from '../metadata/records';
 import { loadValidator, type Violation } from './peers';

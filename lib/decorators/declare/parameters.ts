@@ -1,7 +1,7 @@
 import type { Socket } from 'socket.io';
 import { aString, expecting, fields, verify } from '../../definition/expectations';
 import type { Unchecked } from '../../definition/shape';
-import { isRecord } from '../../protocol/frames';
+import { isRecord } from '../../helpers/records';
 import { paramsOf } from '../../server/front-end';
 import type { BodyType, ConversionOptions, Parameter } from '../metadata/records';
 import { checkArity, conversionChecks, conversionFrom } from './arguments';

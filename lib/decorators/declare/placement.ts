@@ -1,4 +1,4 @@
-import { isRecord } from '../../protocol/frames';
+import { isRecord } from '../../helpers/records';
 import {
   type Class,
   type Key,

@@ -7,7 +7,7 @@ import {
   oneOrMany,
   verify,
 } from '../../definition/expectations';
-import { isRecord } from '../../protocol/frames';
+import { isRecord } from '../../helpers/records';
 import type { Target } from '../metadata/records';
 
 export const anything: Check = () => {};

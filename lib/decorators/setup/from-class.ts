@@ -1,7 +1,7 @@
 import type { LooseTraits } from '../../definition/controller-socket';
 import type { Definition } from '../../definition/definition';
 import { expecting, fields, verify } from '../../definition/expectations';
-import { isRecord } from '../../protocol/frames';
+import { isRecord } from '../../helpers/records';
 import { DefinitionBuilder } from '../compile/definition-builder';
 import { Compiler } from '../compile/compiler';
 import { type ClassOptions, classOptionChecks } from '../compile/options';

@@ -1,5 +1,5 @@
 import type { Socket } from 'socket.io';
-import { isRecord } from '../../protocol/frames';
+import { isRecord } from '../../helpers/records';
 import { homeOf, withSlash } from '../../server/front-end';
 import { Compiler, type NameTest } from '../compile/compiler';
 import type { Reader, Site } from '../compile/parameters';

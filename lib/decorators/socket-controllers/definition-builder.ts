@@ -1,7 +1,7 @@
 import type { Socket } from 'socket.io';
 import type { AnyFunction, MethodShape } from '../../definition/shape';
 import { ControllerError } from '../../protocol/errors';
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 import type { Action } from '../compile/action';
 import { DefinitionBuilder } from '../compile/definition-builder';
 import { handled } from '../compile/errors';

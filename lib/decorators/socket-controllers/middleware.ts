@@ -1,6 +1,6 @@
 import type { Namespace, Server, Socket } from 'socket.io';
 import { INTERNAL } from '../../protocol/errors';
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 import { namespacesOf, type Report } from '../../server/front-end';
 import type { Compiler } from '../compile/compiler';
 import { compileGuardFailure } from '../compile/guards';

@@ -1,6 +1,6 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- only programs that come from socket-controllers load it */
 import type * as PathToRegexp from 'path-to-regexp-6';
-import { fewNames } from '../../server/front-end';
+import { singleNamePatterns } from '../../server/front-end';
 
 // socket-controllers reads each name as a pattern of path-to-regexp 6, in any case and with or
 // without a closing slash.
@@ -30,7 +30,7 @@ export function namesFor(namespace: string | RegExp): Names {
     const problem = `${JSON.stringify(namespace)} is no pattern: ${(cause as Error).message}`;
     throw new TypeError(`new SocketControllers(): ${problem}`, { cause });
   }
-  if (!keys.length) fewNames.add(regexp);
+  if (!keys.length) singleNamePatterns.add(regexp);
   return {
     regexp,
     paramsOf(name) {

@@ -8,7 +8,7 @@ import type {
   OneOrMany,
   Unchecked,
 } from '../shape';
-import type { ParsedInput, Schema, SchemaType } from '../standard-schema';
+import type { ParsedInput, Schema, SchemaType } from '../../helpers/standard-schema';
 import type { IfStrict } from '../strictness';
 import type { Field } from '../traits';
 import type { Lenient, UnknownKey } from './capture';

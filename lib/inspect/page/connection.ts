@@ -1,6 +1,7 @@
 import { Manager } from 'socket.io-client';
 import { type Client, type ClientStatus, createClient } from '../../client';
-import { BATCH_EVENT, isRecord } from '../../protocol/frames';
+import { isRecord } from '../../helpers/records';
+import { BATCH_EVENT } from '../../protocol/frames';
 import type { PageData } from '../description';
 import { find } from './dom';
 import type { EventLog } from './event-log';

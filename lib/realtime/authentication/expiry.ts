@@ -1,7 +1,7 @@
 import type { Socket } from 'socket.io';
 import { reportError } from '../../index';
 import { emitLocally } from '../emit-locally';
-import { isRecord } from '../options';
+import { isRecord } from '../../helpers/records';
 import type { Verdict } from './verdict';
 
 export type Check = (auth: Record<string, unknown>, socket: Socket) => Promise<Verdict | undefined>;

@@ -1,7 +1,8 @@
 import { isDate } from 'node:util/types';
 import type { Socket } from 'socket.io';
 import { reportError } from '../../index';
-import { isName, isRecord, kindOf } from '../options';
+import { isRecord } from '../../helpers/records';
+import { isName, kindOf } from '../options';
 
 export interface User {
   id: string | number;

@@ -8,8 +8,9 @@ import {
   type Schema,
   type SchemaArguments,
 } from '../../index';
-import { getOrMake } from '../collections';
-import { aDelay, aFunction, checkOptions, isName, isSchema, kindOf } from '../options';
+import { getOrMake } from '../../helpers/collections';
+import { isSchema } from '../../helpers/standard-schema';
+import { aDelay, aFunction, checkOptions, isName, kindOf } from '../options';
 import { pageOf } from './page';
 import { Topic } from './topic';
 import { WakeUps } from './wake-ups';

@@ -1,5 +1,5 @@
 import type { Cursor } from '../../index';
-import { getOrMake } from '../collections';
+import { getOrMake } from '../../helpers/collections';
 import type { Page } from './page';
 import { Position, type Waiter } from './position';
 

@@ -1,5 +1,5 @@
 import type { Namespace, Server } from 'socket.io';
-import { getOrMake, removeFrom } from '../collections';
+import { getOrMake, removeFrom } from '../../helpers/collections';
 import { NodeChannel } from '../node-channel';
 import { isName, kindOf } from '../options';
 

@@ -1,4 +1,4 @@
-import { getOrMake, removeFrom } from '../collections';
+import { getOrMake, removeFrom } from '../../helpers/collections';
 import type { Entry } from './replica';
 
 /**

@@ -1,5 +1,6 @@
 import { ControllerError } from '../../index';
-import { isRecord, kindOf } from '../options';
+import { isRecord } from '../../helpers/records';
+import { kindOf } from '../options';
 
 export type Meta = Record<string, unknown>;
 

@@ -6,7 +6,8 @@ import {
   type Schema,
   type SchemaType,
 } from '../../index';
-import { aDelay, aFunction, checkOptions, isName, isSchema, kindOf } from '../options';
+import { isSchema } from '../../helpers/standard-schema';
+import { aDelay, aFunction, checkOptions, isName, kindOf } from '../options';
 import { listIdOf, type Member, type Room } from './lists';
 import { initialMeta } from './meta';
 import { PresentSocket } from './present-socket';

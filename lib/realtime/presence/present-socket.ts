@@ -1,6 +1,6 @@
 import type { Socket } from 'socket.io';
 import { ControllerError, reportError } from '../../index';
-import { getOrMake } from '../collections';
+import { getOrMake } from '../../helpers/collections';
 import type { Room } from './lists';
 import { mergeChanges, type Meta } from './meta';
 import type { ServerPresence } from './server-presence';

@@ -1,5 +1,5 @@
 import type { Server } from 'socket.io';
-import { getOrMake } from '../collections';
+import { getOrMake } from '../../helpers/collections';
 import { Lists } from './lists';
 import { Replication } from './replication';
 import { Watchers } from './watchers';

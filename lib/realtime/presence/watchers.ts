@@ -1,6 +1,6 @@
 import type { Socket } from 'socket.io';
 import { reportError } from '../../index';
-import { getOrMake } from '../collections';
+import { getOrMake } from '../../helpers/collections';
 import { emitLocally } from '../emit-locally';
 import { listIdOf, type Lists, type Room } from './lists';
 import { Throttle } from './throttle';

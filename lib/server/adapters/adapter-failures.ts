@@ -1,6 +1,7 @@
 import { isPromise } from 'node:util/types';
 import type { Namespace } from 'socket.io';
 import type { AnyFunction } from '../../definition/shape';
+import { onceASecond } from '../../helpers/once-a-second';
 import {
   IOREDIS_SUBSCRIBER_OPTIONS,
   type Subscriber,
@@ -30,9 +31,6 @@ const SUBSCRIPTIONS = [
 ];
 /** ioredis spells them in lower case. */
 const COMMANDS = [...new Set(SUBSCRIPTIONS.flatMap((name) => [name, name.toLowerCase()]))];
-
-/** In an outage every broadcast fails, so one failure in this many milliseconds is reported. */
-const REPORT_INTERVAL = 1000;
 
 /** `MessageType.BROADCAST` of socket.io-adapter. */
 const BROADCAST = 3;
@@ -74,7 +72,9 @@ const sendAsClientsSeeIt: Around = (run, args) => {
 /** Turns what would end the process, in one server's adapters, into reports to `onError`. */
 export class AdapterFailures {
   report: Report = reporterFor([]);
-  #reportedAt = -Infinity;
+  #fail = onceASecond((error: unknown, namespace: string) =>
+    this.report(error, namespace, 'adapter'),
+  );
   #hasWarned = false;
 
   contain(namespace: Namespace): void {
@@ -130,12 +130,5 @@ export class AdapterFailures {
 
   #watch(result: unknown, namespace: string): unknown {
     return isPromise(result) ? watch(result, (error) => this.#fail(error, namespace)) : result;
-  }
-
-  #fail(error: unknown, namespace: string): void {
-    const now = performance.now();
-    if (now - this.#reportedAt < REPORT_INTERVAL) return;
-    this.#reportedAt = now;
-    this.report(error, namespace, 'adapter');
   }
 }

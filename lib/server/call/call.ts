@@ -1,11 +1,11 @@
 import { emitsItsItems, type AnyFunction, Cursor } from '../../definition/shape';
 import { type Failure, failureOf } from '../../protocol/errors';
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 import type { Method, Route } from '../program/program';
 import { callChannels, type CallMessage } from '../support/diagnostics';
 import { disconnected, Refusal, sendFailure } from '../support/failures';
 import type { Report } from '../support/reporting';
-import type { Caller } from './caller';
+import type { CallingSocket } from './calling-socket';
 import { CallView } from './current-call';
 import { emitResult } from './emit-result';
 import { checkBacklog, checkStreams } from './limits';
@@ -61,7 +61,7 @@ export class Call implements OpenCall {
   #sources: HeldSources | undefined;
 
   constructor(
-    readonly caller: Caller,
+    readonly caller: CallingSocket,
     /** `[event, ...args]`, as `socket.use` middleware sees and may change it. */
     readonly packet: unknown[],
     reply: Reply = NO_REPLY,

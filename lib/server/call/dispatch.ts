@@ -1,13 +1,13 @@
 import { AsyncResource } from 'node:async_hooks';
 import { BATCH_EVENT } from '../../protocol/frames';
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 import type { Route } from '../program/program';
 import { RetriedReply } from '../receipts/retried-reply';
 import { packetMiddlewareAt, receivePackets } from '../socket-io/socket';
 import { receiveBehindWildcard } from '../socket-io/wildcard';
 import { disconnected, notFound, shuttingDown } from '../support/failures';
 import { Call } from './call';
-import type { Caller } from './caller';
+import type { CallingSocket } from './calling-socket';
 import { FrameEndpoint } from './frames/frame-endpoint';
 import { checkMessage, checkPending, checkStreams, sizeOfArguments } from './limits';
 import { callEach, hasOwnListener } from './listeners';
@@ -22,7 +22,7 @@ type Proceed = (call: Call, passed: number) => void;
 const emitted = new WeakSet<unknown[]>();
 
 /** From now on, takes every event that a socket receives. None is handed back to Socket.IO. */
-export function receiveCalls(caller: Caller): void {
+export function receiveCalls(caller: CallingSocket): void {
   receivePackets(caller.socket, receivePacket.bind(caller));
   // Later, because a `connection` listener may be what applies it.
   queueMicrotask(() =>
@@ -34,7 +34,7 @@ export function receiveCalls(caller: Caller): void {
   );
 }
 
-function receivePacket(this: Caller, packet: unknown[]): void {
+function receivePacket(this: CallingSocket, packet: unknown[]): void {
   if (packet[0] !== BATCH_EVENT) dispatch(new Call(this, packet));
   else (this.calls.frames ??= new FrameEndpoint(this, dispatch)).receive(packet);
 }

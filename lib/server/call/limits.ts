@@ -2,7 +2,7 @@ import { isBinary, sizeOfBinary } from '../../protocol/snapshot';
 import { limitExceeded, type Refusal } from '../support/failures';
 import { dropConnection } from '../socket-io/connection';
 import { backlogOf, hasUnreadPast } from '../writing';
-import type { Caller } from './caller';
+import type { CallingSocket } from './calling-socket';
 
 // Rough costs in V8's heap. They keep `[{},{},…]` from passing as a small argument.
 const SLOT_BYTES = 16;
@@ -31,7 +31,7 @@ function sizeOf(value: unknown, depth: number): number {
 }
 
 /** The memory that an argument list takes, or `Infinity` if an argument is nested too deep. */
-export function sizeOfArguments({ program: { limits } }: Caller, args: unknown[]): number {
+export function sizeOfArguments({ program: { limits } }: CallingSocket, args: unknown[]): number {
   try {
     return sizeOf(args, limits.depth + 1);
   } catch {
@@ -40,7 +40,7 @@ export function sizeOfArguments({ program: { limits } }: Caller, args: unknown[]
   }
 }
 
-function takeToken(caller: Caller, rate: number): boolean {
+function takeToken(caller: CallingSocket, rate: number): boolean {
   const now = performance.now();
   const capacity = Math.max(rate, 1);
   const bucket = (caller.calls.bucket ??= { tokens: capacity, filledAt: now });
@@ -52,7 +52,7 @@ function takeToken(caller: Caller, rate: number): boolean {
 }
 
 /** The limit that an incoming message of this size is past, if any. */
-export function checkMessage(caller: Caller, size: number): Refusal | undefined {
+export function checkMessage(caller: CallingSocket, size: number): Refusal | undefined {
   const { callsPerSecond, depth } = caller.program.limits;
   if (callsPerSecond < Infinity && !takeToken(caller, callsPerSecond)) {
     return limitExceeded('callsPerSecond', `more than ${callsPerSecond} calls per second`);
@@ -62,7 +62,7 @@ export function checkMessage(caller: Caller, size: number): Refusal | undefined 
 }
 
 /** The limit that one more pending call of this size would be past, if any. */
-export function checkPending(caller: Caller, size: number): Refusal | undefined {
+export function checkPending(caller: CallingSocket, size: number): Refusal | undefined {
   const { pendingCalls, pendingBytes } = caller.program.limits;
   if (caller.calls.pending >= pendingCalls) {
     return limitExceeded('pendingCalls', `${pendingCalls} calls are waiting or running`);
@@ -74,7 +74,7 @@ export function checkPending(caller: Caller, size: number): Refusal | undefined 
 }
 
 /** The limit that one more stream would be past, if any. */
-export function checkStreams({ calls, program }: Caller): Refusal | undefined {
+export function checkStreams({ calls, program }: CallingSocket): Refusal | undefined {
   const { streams } = program.limits;
   return calls.streams < streams
     ? undefined
@@ -82,16 +82,16 @@ export function checkStreams({ calls, program }: Caller): Refusal | undefined {
 }
 
 /** How much unsent output pauses streams: well short of what drops the client. */
-export function pauseThresholdOf(caller: Caller): number {
+export function pauseThresholdOf(caller: CallingSocket): number {
   return Math.min(PAUSE_BYTES, caller.program.limits.unreadBytes / 4);
 }
 
-export function isBackedUp(caller: Caller): boolean {
+export function isBackedUp(caller: CallingSocket): boolean {
   return backlogOf(caller.socket.conn) > pauseThresholdOf(caller);
 }
 
 /** Drops a client that does not read. Refusing its calls would only queue more for it. */
-export function checkBacklog(caller: Caller): void {
+export function checkBacklog(caller: CallingSocket): void {
   const { unreadBytes } = caller.program.limits;
   if (!caller.socket.connected || !hasUnreadPast(caller.socket.conn, unreadBytes)) return;
   caller.report(limitExceeded('unreadBytes', `${unreadBytes} bytes are unread`), 'unreadBytes');

@@ -1,7 +1,7 @@
 import type { Socket } from 'socket.io';
 import { RESERVED_EVENTS } from '../../definition/checks';
 import type { AnyFunction } from '../../definition/shape';
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 
 // The application's own `socket.on` listeners. `dispatch` delivers to them too, to keep one order.
 

@@ -1,5 +1,5 @@
 import type { Middleware } from '../../definition/shape';
-import { isThenable } from '../../protocol/thenable';
+import { isThenable } from '../../helpers/thenable';
 import type { Call } from './call';
 import { watch } from '../support/watched-promise';
 import { isStream, prepareForMiddleware, type Source } from './stream/producer';

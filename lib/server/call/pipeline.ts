@@ -1,4 +1,4 @@
-import { isThenable } from '../../protocol/thenable';
+import { isThenable } from '../../helpers/thenable';
 import type { Call } from './call';
 import { disconnected, limitExceeded, notFound, quote } from '../support/failures';
 import { whenReady } from '../support/hooks';

@@ -85,7 +85,7 @@ export class SocketCalls {
   }
 
   /** One of the pending calls may never end. Tells whether there was one left to excuse. */
-  excuseOne(): boolean {
+  excludeCallFromShutdown(): boolean {
     if (this.#excused >= this.#pending) return false;
     this.#excused++;
     this.#serverCalls.remove();

@@ -1,6 +1,6 @@
 import type { OneOrMany } from '../../definition/shape';
-import type { Schema, SchemaIssue, SchemaResult } from '../../definition/standard-schema';
-import { isThenable } from '../../protocol/thenable';
+import type { Schema, SchemaIssue, SchemaResult } from '../../helpers/standard-schema';
+import { isThenable } from '../../helpers/thenable';
 import { quote, Refusal } from '../support/failures';
 import { whenReady } from '../support/hooks';
 import { parseWithZodAsync } from './zod-async';

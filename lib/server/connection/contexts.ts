@@ -1,4 +1,4 @@
-import type { Caller } from '../call/caller';
+import type { CallingSocket } from '../call/calling-socket';
 import type { Program } from '../program/program';
 import { quote } from '../support/failures';
 import { type Outcome, reportOutcome, runHooks } from '../support/hooks';
@@ -15,11 +15,11 @@ export function checkContextName({ contexts }: Program, name: unknown): void {
 
 /** The context that one socket is in, and its switches. */
 export class SocketContexts {
-  #caller: Caller;
+  #caller: CallingSocket;
   #name: string | undefined;
   #switching: Promise<void> | undefined;
 
-  constructor(caller: Caller) {
+  constructor(caller: CallingSocket) {
     this.#caller = caller;
   }
 

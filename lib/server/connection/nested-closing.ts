@@ -1,4 +1,4 @@
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 
 /** Far from the stack's end, and past what any program would do by design. */
 const MAX_DEPTH = 50;

@@ -1,8 +1,8 @@
 import type { Namespace } from 'socket.io';
 import { extendShared } from '../../definition/merge';
 import { listOf } from '../../definition/shape';
-import { isThenable } from '../../protocol/thenable';
-import { idleAfter, type Timer } from '../../protocol/timers';
+import { isThenable } from '../../helpers/thenable';
+import { idleAfter, type Timer } from '../../helpers/timers';
 import type { Directory, NamespaceScope } from '../emitting/scope';
 import type { Controller } from '../program/controller';
 import type { Params } from '../program/patterns';

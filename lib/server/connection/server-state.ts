@@ -16,7 +16,7 @@ export class ServerState {
   readonly disconnectHooks = new PendingCounter();
   readonly detachedCalls = new DetachedCalls();
   /** Each lets a socket's last hooks run without its `connected`, which awaits a client that left. */
-  readonly strandedStarts = new Set<() => void>();
+  readonly abandonedConnectedHooks = new Set<() => void>();
   closing: Promise<void> | undefined;
 
   constructor(readonly guards: ServerGuards) {}

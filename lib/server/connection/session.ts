@@ -1,5 +1,5 @@
 import type { Socket } from 'socket.io';
-import type { Caller } from '../call/caller';
+import type { CallingSocket } from '../call/calling-socket';
 import { SocketCalls } from '../call/socket-calls';
 import { type Bound, type Scope, SCOPE, type Scoped } from '../emitting/scope';
 import type { Program } from '../program/program';
@@ -8,7 +8,7 @@ import { SocketContexts } from './contexts';
 import type { ServedNamespace } from './served-namespace';
 
 /** What a controller keeps for one socket. `SocketLife` decides when its hooks and calls run. */
-export class Session implements Scope, Caller {
+export class Session implements Scope, CallingSocket {
   methods: Bound | undefined;
   emitters: Bound | undefined;
   readonly calls: SocketCalls;

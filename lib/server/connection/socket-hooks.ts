@@ -1,4 +1,4 @@
-import { attempt, isThenable } from '../../protocol/thenable';
+import { attempt, isThenable } from '../../helpers/thenable';
 import { settlesWithin } from '../support/deadline';
 import { type Hook, type Outcome, runHooks, whenReady } from '../support/hooks';
 import type { Session } from './session';
@@ -26,7 +26,7 @@ export class SocketHooks {
     let resolve!: () => void;
     this.#starting = new Promise((settle) => (resolve = settle));
     const settle = (this.#settleStart = (): void => {
-      served.server.strandedStarts.delete(settle);
+      served.server.abandonedConnectedHooks.delete(settle);
       this.#starting = this.#settleStart = undefined;
       resolve();
     });
@@ -41,10 +41,10 @@ export class SocketHooks {
   }
 
   /** `connected` may be awaiting an answer that will never come. A shutdown does not wait for it. */
-  strandStart(): void {
+  stopAwaitingConnectedHook(): void {
     const { server } = this.#session.served;
     if (server.closing) this.#settleStart?.();
-    else if (this.#settleStart) server.strandedStarts.add(this.#settleStart);
+    else if (this.#settleStart) server.abandonedConnectedHooks.add(this.#settleStart);
   }
 
   runDisconnecting(args: unknown[]): void {

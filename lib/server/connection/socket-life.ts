@@ -15,8 +15,8 @@ import { prepareWrites } from '../writing';
 import type { Attempt } from './attempt/attempts';
 import { reportGuards, runGuards } from './attempt/guards';
 import { closeNested } from './nested-closing';
-import { objectionTo } from './attempt/objections';
-import { abandonQuestions, noteQuestion } from './questions';
+import { refusalReason } from './attempt/refusal-reason';
+import { abandonPendingAcks, notePendingAck } from './pending-acks';
 import type { ServedNamespace } from './served-namespace';
 import { Session } from './session';
 import { SocketHooks } from './socket-hooks';
@@ -185,13 +185,13 @@ export class SocketLife implements SocketSteps {
     if (!this.#move('disconnected')) return;
     this.#session!.calls.disconnect(reason);
     this.#hooks.runDisconnect(reason, description, () => this.#end(reason));
-    this.#abandonQuestions();
+    this.#abandonPendingAcks();
   }
 
   asked(answer: Promise<unknown>): void {
     if (!this.#session) return;
-    noteQuestion(this.#socket, answer);
-    if (this.#state === 'disconnected' || this.#state === 'ended') this.#abandonQuestions();
+    notePendingAck(this.#socket, answer);
+    if (this.#state === 'disconnected' || this.#state === 'ended') this.#abandonPendingAcks();
   }
 
   /** Socket.IO lets go of it. Before the guards, that means that a middleware refused it. */
@@ -211,13 +211,13 @@ export class SocketLife implements SocketSteps {
 
   #decide(outcome: Outcome, missed: unknown[][], connect: () => void): void {
     const [socket, attempt] = [this.#socket, this.#attempt!];
-    const objection = objectionTo(socket, attempt, this.#served, outcome);
-    if (objection) {
+    const refusal = refusalReason(socket, attempt, this.#served, outcome);
+    if (refusal) {
       if (!attempt.hasYielded) attempt.stored?.keep();
-      connectionChannels.fail(this.#trace, objection.error);
+      connectionChannels.fail(this.#trace, refusal.error);
       this.#end();
       discardSocket(socket);
-      return objection.tellClient?.();
+      return refusal.tellClient?.();
     }
     attempt.stored?.forget();
     replay(socket, missed);
@@ -255,8 +255,8 @@ export class SocketLife implements SocketSteps {
     session.socket.disconnect();
   }
 
-  #abandonQuestions(): void {
-    if (abandonQuestions(this.#socket)) this.#hooks.strandStart();
+  #abandonPendingAcks(): void {
+    if (abandonPendingAcks(this.#socket)) this.#hooks.stopAwaitingConnectedHook();
   }
 
   #end(reason?: string): void {

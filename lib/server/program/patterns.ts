@@ -13,7 +13,7 @@ export interface Pattern {
 const MAX_NAME_LENGTH = 1000;
 
 /** RegExps that match one name in its spellings, so that a client cannot open names without end. */
-export const fewNames = new WeakSet<RegExp>();
+export const singleNamePatterns = new WeakSet<RegExp>();
 
 export function withSlash(name: string): string {
   return name.startsWith('/') ? name : `/${name}`;

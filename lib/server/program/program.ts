@@ -10,7 +10,7 @@ import {
   type Middleware,
   type OneOrMany,
 } from '../../definition/shape';
-import type { Schema } from '../../definition/standard-schema';
+import type { Schema } from '../../helpers/standard-schema';
 import type { ReceiptStore } from '../receipts/store';
 import type { Hook } from '../support/hooks';
 import { type Limits, type Settings, strictest } from './options';

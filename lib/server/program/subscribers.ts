@@ -1,6 +1,6 @@
 import { aString, expecting, verify } from '../../definition/expectations';
 import type { AnyFunction } from '../../definition/shape';
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 
 type Subscriber = AnyFunction | { delegate: AnyFunction };
 

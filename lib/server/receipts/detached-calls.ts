@@ -1,4 +1,4 @@
-import { idleAfter, type Timer } from '../../protocol/timers';
+import { idleAfter, type Timer } from '../../helpers/timers';
 import type { OpenCall } from '../call/socket-calls';
 import { disconnected, type Refusal } from '../support/failures';
 import { RECEIPT_LIFETIME } from './tickets';

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { idleAfter, type Timer } from '../../protocol/timers';
+import { idleAfter, type Timer } from '../../helpers/timers';
 import { IdTable, SLOTS_BYTES } from './id-table';
 import type { Attempt, Claim, ReceiptStore, StoredAnswer } from './store';
 

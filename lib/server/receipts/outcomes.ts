@@ -1,6 +1,6 @@
 import type { Failure } from '../../protocol/errors';
 import type { Weight } from '../../protocol/outbox';
-import type { Caller } from '../call/caller';
+import type { CallingSocket } from '../call/calling-socket';
 import { sizeOfArguments } from '../call/limits';
 import { disconnected, limitExceeded, Refusal } from '../support/failures';
 import type { Claim, StoredAnswer } from './store';
@@ -28,7 +28,7 @@ export function refusalFor(reason: 'full' | keyof typeof UNKNOWN, isRepeat: bool
 
 /** What to keep of an answer that has been through `snapshot`. */
 export function answerOf(
-  caller: Caller,
+  caller: CallingSocket,
   value: unknown,
   failure: Failure | undefined,
   weight: Weight,

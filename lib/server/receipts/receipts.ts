@@ -1,10 +1,8 @@
-import type { Caller } from '../call/caller';
+import { onceASecond } from '../../helpers/once-a-second';
+import type { CallingSocket } from '../call/calling-socket';
 import type { OpenCall } from '../call/socket-calls';
 import type { ReceiptStore, StoredAnswer } from './store';
 import { Tickets } from './tickets';
-
-/** In an outage every call fails, so one failure in this many milliseconds is reported. */
-const REPORT_INTERVAL = 1000;
 
 /** Gets the outcome of the attempt that it waited for. `released` means that it did not run. */
 export type Waiter = (outcome: StoredAnswer | 'lost' | 'released') => void;
@@ -28,7 +26,9 @@ const byStore = new WeakMap<ReceiptStore, Receipts>();
 export class Receipts {
   readonly tickets: Tickets;
   #clients = new Map<string, ClientCalls>();
-  #reportedAt = -Infinity;
+  readonly report = onceASecond((error: unknown, caller: CallingSocket) =>
+    caller.report(error, 'receipts'),
+  );
 
   static of(store: ReceiptStore): Receipts {
     const receipts = byStore.get(store) ?? new Receipts(store);
@@ -50,12 +50,5 @@ export class Receipts {
 
   leave(client: string): void {
     if (!--this.#clients.get(client)!.sockets) this.#clients.delete(client);
-  }
-
-  report(error: unknown, caller: Caller): void {
-    const now = performance.now();
-    if (now - this.#reportedAt < REPORT_INTERVAL) return;
-    this.#reportedAt = now;
-    caller.report(error, 'receipts');
   }
 }

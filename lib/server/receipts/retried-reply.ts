@@ -3,7 +3,7 @@ import type { Failure } from '../../protocol/errors';
 import type { RequestFrame } from '../../protocol/frames';
 import { emptyWeight, snapshot } from '../../protocol/snapshot';
 import type { Call } from '../call/call';
-import type { Caller } from '../call/caller';
+import type { CallingSocket } from '../call/calling-socket';
 import { FrameReply, type FrameSender, type OpenRequest } from '../call/frames/frame-reply';
 import type { OpenCall } from '../call/socket-calls';
 import { answerOf, refusalFor, type Verdict } from './outcomes';
@@ -13,7 +13,7 @@ import { delayAfter, LOOKS_IN_ORDER, waitFor } from './waiting';
 
 /** What an attempt needs of the socket that it came on. */
 export interface AttemptSource {
-  readonly caller: Caller;
+  readonly caller: CallingSocket;
   readonly endpoint: FrameSender;
   readonly receipts: Receipts;
   readonly client: string;

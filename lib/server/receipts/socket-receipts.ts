@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { isId, type RequestFrame } from '../../protocol/frames';
 import { emptyWeight } from '../../protocol/snapshot';
-import { idleAfter, type Timer } from '../../protocol/timers';
-import type { Caller } from '../call/caller';
+import { idleAfter, type Timer } from '../../helpers/timers';
+import type { CallingSocket } from '../call/calling-socket';
 import type { FrameSender } from '../call/frames/frame-reply';
 import { Receipts, type RunningAttempt } from './receipts';
 import { type AttemptSource, RetriedReply } from './retried-reply';
@@ -34,7 +34,7 @@ export class SocketReceipts implements AttemptSource {
   #hasDisconnected = false;
 
   constructor(
-    readonly caller: Caller,
+    readonly caller: CallingSocket,
     readonly endpoint: FrameSender,
     store: ReceiptStore,
     key: string,

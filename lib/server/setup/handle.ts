@@ -1,7 +1,7 @@
 import type { Namespace } from 'socket.io';
 import { aString, oneOrMany, verify } from '../../definition/expectations';
 import { listOf, type OneOrMany } from '../../definition/shape';
-import { isThenable } from '../../protocol/thenable';
+import { isThenable } from '../../helpers/thenable';
 import { EMPTY_ROOM, membersOf } from '../emitting/audience';
 import { checkContextName } from '../connection/contexts';
 import type { Controller } from '../program/controller';

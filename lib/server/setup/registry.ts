@@ -7,7 +7,7 @@ import type { Directory } from '../emitting/scope';
 import { Controller, setupOf } from '../program/controller';
 import { quote } from '../support/failures';
 import type { Settings } from '../program/options';
-import { fewNames, type Pattern, patternOf } from '../program/patterns';
+import { singleNamePatterns, type Pattern, patternOf } from '../program/patterns';
 import { hooksOf, type Part } from '../program/program';
 import { reporterFor } from '../support/reporting';
 import { admissionOf } from '../socket-io/namespace';
@@ -155,7 +155,7 @@ export class Registry implements Directory, Copy {
     }
     if (
       !this.#hasWarned &&
-      !fewNames.has(namespace as RegExp) &&
+      !singleNamePatterns.has(namespace as RegExp) &&
       !removesEmptyNamespaces(this.io)
     ) {
       this.#hasWarned = true;

@@ -1,7 +1,7 @@
 import type { Socket } from 'socket.io';
 import { expecting, fields, verify } from '../../definition/expectations';
-import { attempt } from '../../protocol/thenable';
-import { after } from '../../protocol/timers';
+import { attempt } from '../../helpers/thenable';
+import { after } from '../../helpers/timers';
 import { settlesWithin } from '../support/deadline';
 import { type Refusal, shuttingDown } from '../support/failures';
 import type { Registry } from './registry';
@@ -56,7 +56,7 @@ async function shutDown(registry: Registry, timeout: number): Promise<void> {
     .flatMap(({ namespace }) => [...namespace.sockets.values()]);
   registry.state.detachedCalls.interrupt(shuttingDown);
   endSockets(sockets, shuttingDown);
-  for (const settle of registry.state.strandedStarts) settle();
+  for (const settle of registry.state.abandonedConnectedHooks) settle();
 
   const leaving = [...new Set(sockets.map((socket) => socket.conn))].map(closeConnection);
   const gone = Promise.all([

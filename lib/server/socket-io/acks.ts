@@ -1,6 +1,6 @@
 import type { Socket } from 'socket.io';
 import type { AnyFunction } from '../../definition/shape';
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 
 /** The callbacks that await a client's answer. Socket.IO reads one with `get`, and `apply`s it. */
 export function acksOf(socket: Socket): Map<number, unknown> {

@@ -1,5 +1,5 @@
 import type { Socket } from 'socket.io';
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 
 interface EventPacket {
   data?: unknown[];

@@ -1,4 +1,4 @@
-import { idleAfter } from '../../protocol/timers';
+import { idleAfter } from '../../helpers/timers';
 
 /** Resolves with `true` once `work` has settled, or with `false` after `timeout` ms. */
 export function settlesWithin(

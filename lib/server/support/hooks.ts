@@ -1,6 +1,6 @@
 import type { Socket } from 'socket.io';
 import type { AnyFunction } from '../../definition/shape';
-import { isThenable } from '../../protocol/thenable';
+import { isThenable } from '../../helpers/thenable';
 import { settlesWithin, tookTooLong } from './deadline';
 import type { Report } from './reporting';
 

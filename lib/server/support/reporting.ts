@@ -1,7 +1,7 @@
 import type { Socket } from 'socket.io';
 import type { AnyFunction } from '../../definition/shape';
 import { ControllerError } from '../../protocol/errors';
-import { attempt } from '../../protocol/thenable';
+import { attempt } from '../../helpers/thenable';
 import { quote } from './failures';
 
 /** Hands an error to the nearest `onError`. Never throws. */

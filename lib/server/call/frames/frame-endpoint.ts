@@ -1,4 +1,5 @@
 import { type Failure, failureOf } from '../../../protocol/errors';
+import { isRecord } from '../../../helpers/records';
 import {
   BATCH_EVENT,
   type CallbackFrame,
@@ -7,7 +8,6 @@ import {
   isCallbackFrame,
   isCreditFrame,
   isId,
-  isRecord,
   isRequestFrame,
   type ItemsFrame,
   MAX_ARGUMENTS,
@@ -21,7 +21,7 @@ import { disconnected, type Refusal } from '../../support/failures';
 import { checkBacklog, checkMessage, pauseThresholdOf, sizeOfArguments } from '../limits';
 import { isKey, SocketReceipts } from '../../receipts/socket-receipts';
 import { callEach } from '../listeners';
-import type { Caller } from '../caller';
+import type { CallingSocket } from '../calling-socket';
 import { maxAttachmentsOf, writeEvent } from '../../socket-io/socket';
 import {
   FrameReply,
@@ -46,7 +46,7 @@ export class FrameEndpoint implements Lane, FrameSender {
   /** Socket.IO's default packet size, which a client in any language can be expected to take. */
   readonly maxBytes = 1_000_000;
   readonly openCalls = new Map<number, OpenRequest>();
-  #caller: Caller;
+  #caller: CallingSocket;
   #dispatch: (call: Call) => void;
   #outbox: Outbox;
   #maxAttachments: number;
@@ -58,7 +58,7 @@ export class FrameEndpoint implements Lane, FrameSender {
   /** The weight of the streams' items that wait in the outbox. */
   #itemBytes = 0;
 
-  constructor(caller: Caller, dispatch: (call: Call) => void) {
+  constructor(caller: CallingSocket, dispatch: (call: Call) => void) {
     this.#caller = caller;
     this.#dispatch = dispatch;
     this.#outbox = outboxOf(caller.socket.conn);

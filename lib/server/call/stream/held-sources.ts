@@ -1,4 +1,4 @@
-import { attempt } from '../../../protocol/thenable';
+import { attempt } from '../../../helpers/thenable';
 import { closeSource, type Source } from './producer';
 
 /** The streams of one call that the library does not read: refused, or handed to middleware. */

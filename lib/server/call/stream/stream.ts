@@ -1,10 +1,10 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Cursor } from '../../../definition/shape';
 import { isCursor } from '../../../protocol/frames';
-import { attempt, isThenable } from '../../../protocol/thenable';
+import { attempt, isThenable } from '../../../helpers/thenable';
 import type { Method } from '../../program/program';
 import { whenDrained } from '../../writing';
-import type { Caller } from '../caller';
+import type { CallingSocket } from '../calling-socket';
 import { applyInCall, type Running } from '../current-call';
 import { emitResult } from '../emit-result';
 import { isBackedUp } from '../limits';
@@ -15,7 +15,7 @@ import { pauseIfBusy } from './time-slice';
 
 /** What a stream needs of its call. */
 export interface StreamCall extends Running {
-  readonly caller: Caller;
+  readonly caller: CallingSocket;
   readonly event: string;
   /** The producer failed, or gave an item that cannot be sent. It leads to `stop`. */
   failStream(error: unknown): void;

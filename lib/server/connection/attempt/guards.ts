@@ -1,6 +1,6 @@
 import type { Socket } from 'socket.io';
 import { ControllerError, INTERNAL } from '../../../protocol/errors';
-import { isRecord } from '../../../protocol/frames';
+import { isRecord } from '../../../helpers/records';
 import { writeConnectError } from '../../socket-io/socket';
 import { quote, Refusal, sendFailure } from '../../support/failures';
 import { type Outcome, reportOutcome, runHooks } from '../../support/hooks';

@@ -1,6 +1,6 @@
 import type { Namespace, Socket } from 'socket.io';
 import { BATCH_EVENT } from '../../../protocol/frames';
-import { idleAfter, type Timer } from '../../../protocol/timers';
+import { idleAfter, type Timer } from '../../../helpers/timers';
 import { type Auth, removeIfUnused } from '../../socket-io/namespace';
 import { type Built, recoversFromMemory, withholdMissedPackets } from '../../socket-io/recovery';
 import { recoveryIdOf } from '../../socket-io/socket';

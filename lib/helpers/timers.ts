@@ -1,7 +1,7 @@
 export type Timer = ReturnType<typeof setTimeout> | undefined;
 
 /** `setTimeout` fires at once for a longer delay. */
-const LONGEST_DELAY = 2 ** 31 - 1;
+export const LONGEST_DELAY = 2 ** 31 - 1;
 
 /** Runs `expire` after `delay` ms. A delay too long for a timer, such as `Infinity`, never ends. */
 export function after(delay: number, expire: () => void): Timer {

@@ -8,7 +8,7 @@ import type { ServedNamespace } from '../served-namespace';
 import { Session } from '../session';
 
 /** Why a socket will not connect, and how its client learns of it. */
-export interface Objection {
+export interface RefusalReason {
   error: unknown;
   tellClient?(): void;
 }
@@ -20,12 +20,12 @@ function disconnectClient(socket: Socket): void {
 }
 
 /** The last word on an attempt whose guards have ended with `outcome`. */
-export function objectionTo(
+export function refusalReason(
   socket: Socket,
   attempt: Attempt,
   served: ServedNamespace,
   outcome: Outcome,
-): Objection | undefined {
+): RefusalReason | undefined {
   if (attempt.hasYielded) return { error: disconnected() };
   // A `connect_error` stops a client for good, and a closed connection makes it try again.
   const close = (): void => socket.conn.close();

@@ -4,7 +4,7 @@ import type { DetachedCalls } from '../receipts/detached-calls';
 import type { SocketCalls } from './socket-calls';
 
 /** What a call needs to know of the socket that it came from. */
-export interface Caller {
+export interface CallingSocket {
   readonly socket: Socket;
   readonly namespace: string;
   readonly program: Program;

@@ -9,7 +9,7 @@ import { Session } from './session';
 const unanswered = new WeakMap<Socket, Set<Session[]>>();
 
 /** Notes an `emitWithAck` that has no time limit. */
-export function noteQuestion(socket: Socket, answer: Promise<unknown>): void {
+export function notePendingAck(socket: Socket, answer: Promise<unknown>): void {
   const askers = [...new Set([socket, ...siblingsOf(socket).values()])]
     .flatMap((it) => Session.of(it) ?? [])
     .filter(({ calls }) => calls.pending > 0 && !calls.isHeld);
@@ -20,10 +20,10 @@ export function noteQuestion(socket: Socket, answer: Promise<unknown>): void {
 }
 
 /** Takes a call off a shutdown's list for each open question, and tells whether there was one. */
-export function abandonQuestions(socket: Socket): boolean {
+export function abandonPendingAcks(socket: Socket): boolean {
   const questions = unanswered.get(socket);
   if (!questions?.size) return false;
   unanswered.delete(socket);
-  for (const askers of questions) askers.some(({ calls }) => calls.excuseOne());
+  for (const askers of questions) askers.some(({ calls }) => calls.excludeCallFromShutdown());
   return true;
 }
