@@ -1,6 +1,5 @@
 import { build, type BuildOptions, buildSync, type Plugin } from 'esbuild';
 import { resolve } from 'node:path';
-import { privateClientNames } from './client-names';
 import './bundle-console';
 
 interface Bundle {
@@ -54,8 +53,6 @@ buildSync({
   ...modules,
   entryPoints: ['lib/client/index.ts'],
   outfile: 'dist/browser/client.mjs',
-  mangleProps: privateClientNames,
-  minifySyntax: true,
 });
 
 /** The hooks load the module above, so that a page has one client and one ControllerError. */

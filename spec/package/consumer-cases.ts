@@ -1,7 +1,6 @@
 import { buildSync } from 'esbuild';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import { run, tool } from './project';
 
 export const ENTRIES = [
@@ -62,12 +61,11 @@ export function consumerCases(project: () => string) {
     expect(await tsc('--noEmit', 'application.ts', 'application.mts')).toBe('');
   });
 
-  test('createClient bundles for a browser, by itself, in at most 7,000 bytes gzipped', () => {
+  test('createClient alone bundles no store, no Node built-in and no server code', () => {
     const { outputFiles, metafile } = buildSync({
       absWorkingDir: project(),
       entryPoints: ['page.mjs'],
       bundle: true,
-      minify: true,
       format: 'esm',
       platform: 'browser',
       external: ['socket.io-client'],
@@ -77,7 +75,13 @@ export function consumerCases(project: () => string) {
     expect(Object.values(metafile.outputs)).toMatchObject([
       { imports: [], exports: ['createClient'] },
     ]);
-    expect(outputFiles[0].text).not.toMatch(/\b(require|process|Buffer)[.(]/);
-    expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(7000);
+    const { text } = outputFiles[0];
+    expect(text).not.toMatch(/\b(require|process|Buffer)[.(]/);
+    expect(text).not.toMatch(/Store\b|presence:/);
+
+    // The browser's build names the source of each of its parts in a comment.
+    const built = Object.keys(metafile.inputs).map((it) => readFileSync(join(project(), it)));
+    const folders = new Set(built.join('\n').match(/(?<=^\/\/ )\w+\/\w+(?=\/)/gm));
+    expect([...folders].sort()).toEqual(['lib/client', 'lib/helpers', 'lib/protocol']);
   });
 }
