@@ -27,7 +27,27 @@ const layers = {
 };
 const browserSafe = ['helpers', 'protocol', 'rpc', 'client', 'react', 'vue'];
 
-const layerRules = Object.entries(layers).map(([folder, others]) => ({
+/** The folders of lib/server/. Each may import only those after it. */
+const serverFolders = [
+  'setup',
+  'connection',
+  'receipts',
+  'call',
+  'emitting',
+  'program',
+  'receipt-store',
+  'adapters',
+  'writing',
+  'socket-io',
+  'support',
+];
+
+const serverLayers = serverFolders.map((folder, index) => [
+  `server/${folder}`,
+  [...serverFolders.slice(index + 1).map((below) => `server/${below}/`), ...layers.server],
+]);
+
+const layerRules = [...Object.entries(layers), ...serverLayers].map(([folder, others]) => ({
   files: [`lib/${folder}/**`],
   rules: {
     'imports/layers': [

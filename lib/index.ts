@@ -12,7 +12,7 @@ export { reportError } from './server/connection/report-error';
 export { driver } from './server/driver';
 export { emittersOf } from './server/emitting/emitters-of';
 export type { DriverOptions, Limits } from './server/program/options';
-export type { ReceiptStore } from './server/receipts/store';
+export type { ReceiptStore } from './server/receipt-store/store';
 export { rateLimit, type RateLimitOptions } from './server/rate-limit';
 export type { Handle, SetupController } from './server/setup-types';
 export type { CloseOptions } from './server/setup/shutdown';

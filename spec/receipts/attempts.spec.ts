@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { currentCall } from 'socket.io-driver';
-import { MemoryStore } from '../../lib/server/receipts/memory-store';
+import { MemoryStore } from '../../lib/server/receipt-store/memory-store';
 import { collect, deferred, next, roundTrip } from '../support/loopback';
 import { startDriver } from '../support/serve';
 import { callThroughCuts, upTo } from './random-cuts';

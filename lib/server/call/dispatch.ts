@@ -2,7 +2,6 @@ import { AsyncResource } from 'node:async_hooks';
 import { BATCH_EVENT } from '../../protocol/frames';
 import { attempt } from '../../helpers/thenable';
 import type { Route } from '../program/program';
-import { RetriedReply } from '../receipts/retried-reply';
 import { packetMiddlewareAt, receivePackets } from '../socket-io/socket';
 import { receiveBehindWildcard } from '../socket-io/wildcard';
 import { disconnected, notFound, shuttingDown } from '../support/failures';
@@ -78,8 +77,7 @@ function admit(call: Call, passed: number): void {
   const { caller, reply } = call;
   const route = routeOf(call);
   // Listeners must not hear a call twice either, so they get a retried one with its method.
-  const isRetried = reply instanceof RetriedReply;
-  const hasListener = !isRetried && hasOwnListener(caller.socket, call.event);
+  const hasListener = !reply.claim && hasOwnListener(caller.socket, call.event);
   if (hasListener) call.noteOwnListener();
   // An event that only the application listens to is not held back: `connected` may be awaiting it.
   if (hasListener && !route) return call.leaveTo(tellListeners);
@@ -98,7 +96,7 @@ function admit(call: Call, passed: number): void {
   if (refusal) return call.fail(refusal);
   call.admit(size);
 
-  if (isRetried) {
+  if (reply.claim) {
     reply.claim(call, size);
     resume(call, passed);
   } else if (caller.calls.isHeld) wait(call, passed);
@@ -119,7 +117,7 @@ function wait(call: Call, passed: number): void {
 
 function resume(call: Call, passed: number): void {
   if (call.caller.calls.isHeld) wait(call, passed);
-  else if (call.reply instanceof RetriedReply) call.reply.proceed(run);
+  else if (call.reply.proceed) call.reply.proceed(() => run(call));
   else run(call);
 }
 

@@ -30,6 +30,10 @@ export interface Reply {
   reject(failure: Failure): void;
   /** Why the call must not be admitted, if its caller has given up already or asked wrongly. */
   cancellation?(): Refusal | undefined;
+  /** A retried call asks for its receipt as it is admitted, so a batch shares one trip to the store. */
+  claim?(call: OpenCall, argumentBytes: number): void;
+  /** A retried call's turn has come. It is `run` only if it has got the receipt. */
+  proceed?(run: () => void): void;
   /** The call goes on past this tick, so its caller may want to cancel it. */
   track?(call: OpenCall & { readonly reply: Reply }): void;
   /** The method, or a listener of the application, is about to get the call. */

@@ -1,9 +1,10 @@
 import type { Socket } from 'socket.io';
 import type { CallingSocket } from '../call/calling-socket';
+import type { FrameSender, RetriedCalls } from '../call/frames/frame-reply';
 import { SocketCalls } from '../call/socket-calls';
 import { type Bound, type Scope, SCOPE, type Scoped } from '../emitting/scope';
 import type { Program } from '../program/program';
-import type { DetachedCalls } from '../receipts/detached-calls';
+import { isKey, SocketReceipts } from '../receipts/socket-receipts';
 import { SocketContexts } from './contexts';
 import type { ServedNamespace } from './served-namespace';
 
@@ -45,16 +46,18 @@ export class Session implements Scope, CallingSocket {
     return this.served.server.closing !== undefined;
   }
 
-  get detachedCalls(): DetachedCalls {
-    return this.served.server.detachedCalls;
-  }
-
   get contextName(): string | undefined {
     return this.#contexts?.name;
   }
 
   get switching(): Promise<void> | undefined {
     return this.#contexts?.switching;
+  }
+
+  keepReceipts(endpoint: FrameSender, key: unknown): RetriedCalls | undefined {
+    const store = this.program.receipts;
+    if (!store || !isKey(key)) return undefined;
+    return new SocketReceipts(this, endpoint, store, key, this.served.server.detachedCalls);
   }
 
   switchContext(name: string | undefined): Promise<void> {

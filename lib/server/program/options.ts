@@ -14,8 +14,8 @@ import {
   type Middleware,
   type OneOrMany,
 } from '../../definition/shape';
-import { MemoryStore } from '../receipts/memory-store';
-import type { ReceiptStore } from '../receipts/store';
+import { MemoryStore } from '../receipt-store/memory-store';
+import type { ReceiptStore } from '../receipt-store/store';
 
 /**
  * What one socket may ask of the server. `Infinity` lifts a limit.

@@ -11,7 +11,7 @@ import {
   type OneOrMany,
 } from '../../definition/shape';
 import type { Schema } from '../../helpers/standard-schema';
-import type { ReceiptStore } from '../receipts/store';
+import type { ReceiptStore } from '../receipt-store/store';
 import type { Hook } from '../support/hooks';
 import { type Limits, type Settings, strictest } from './options';
 import { type Report, reporterFor } from '../support/reporting';

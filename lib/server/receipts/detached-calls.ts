@@ -1,7 +1,7 @@
 import { idleAfter, type Timer } from '../../helpers/timers';
 import type { OpenCall } from '../call/socket-calls';
 import { disconnected, type Refusal } from '../support/failures';
-import { RECEIPT_LIFETIME } from './tickets';
+import { RECEIPT_LIFETIME } from '../receipt-store/tickets';
 
 /** Reconnecting sheds a socket's limits, so what the sockets that have gone still hold has its own. */
 const MAX_BYTES = 128 * 1024 * 1024;

@@ -3,7 +3,7 @@ import type { Weight } from '../../protocol/outbox';
 import type { CallingSocket } from '../call/calling-socket';
 import { sizeOfArguments } from '../call/limits';
 import { disconnected, limitExceeded, Refusal } from '../support/failures';
-import type { Claim, StoredAnswer } from './store';
+import type { Claim, StoredAnswer } from '../receipt-store/store';
 
 /** What the store said of an attempt, or that it could not be asked. */
 export type Verdict = Claim | 'unreachable';

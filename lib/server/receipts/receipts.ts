@@ -1,8 +1,8 @@
 import { onceASecond } from '../../helpers/once-a-second';
 import type { CallingSocket } from '../call/calling-socket';
 import type { OpenCall } from '../call/socket-calls';
-import type { ReceiptStore, StoredAnswer } from './store';
-import { Tickets } from './tickets';
+import type { ReceiptStore, StoredAnswer } from '../receipt-store/store';
+import { Tickets } from '../receipt-store/tickets';
 
 /** Gets the outcome of the attempt that it waited for. `released` means that it did not run. */
 export type Waiter = (outcome: StoredAnswer | 'lost' | 'released') => void;

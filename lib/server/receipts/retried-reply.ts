@@ -8,7 +8,7 @@ import { FrameReply, type FrameSender, type OpenRequest } from '../call/frames/f
 import type { OpenCall } from '../call/socket-calls';
 import { answerOf, refusalFor, type Verdict } from './outcomes';
 import type { Receipts, RunningAttempt, Waiter } from './receipts';
-import type { Attempt, StoredAnswer } from './store';
+import type { Attempt, StoredAnswer } from '../receipt-store/store';
 import { delayAfter, LOOKS_IN_ORDER, waitFor } from './waiting';
 
 /** What an attempt needs of the socket that it came on. */
@@ -63,7 +63,6 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
     return this.#state === 'started';
   }
 
-  /** Asks for the receipt as the call is admitted, so that a batch shares one trip to the store. */
   claim(call: Call, argumentBytes: number): void {
     this.call = call;
     this.#argumentBytes = argumentBytes;
@@ -71,8 +70,8 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
     this.#verdict = verdict instanceof Promise ? this.#askWhileInOrder(verdict) : verdict;
   }
 
-  /** The call's turn has come. Later calls wait until the store has answered. */
-  proceed(run: (call: Call) => void): void {
+  /** Later calls wait until the store has answered. */
+  proceed(run: () => void): void {
     const verdict = this.#verdict;
     if (!(verdict instanceof Promise)) return this.#follow(verdict, run);
     const { calls } = this.#source.caller;
@@ -141,10 +140,10 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
     return verdict;
   }
 
-  #follow(verdict: Verdict, run: (call: Call) => void): void {
+  #follow(verdict: Verdict, run: () => void): void {
     const { call } = this;
     if (call.hasEnded) return;
-    if (verdict === 'granted') return run(call);
+    if (verdict === 'granted') return run();
     if (verdict === 'running') return this.#wait(run);
     const isRepeat = !!this.#frame.p;
     if (typeof verdict !== 'string') return this.#replay(verdict);
@@ -156,7 +155,7 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
     );
   }
 
-  #wait(run: (call: Call) => void): void {
+  #wait(run: () => void): void {
     const { call } = this;
     const askAgain = (): void => {
       const verdict = this.#ask();

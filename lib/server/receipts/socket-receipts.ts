@@ -3,11 +3,12 @@ import { isId, type RequestFrame } from '../../protocol/frames';
 import { emptyWeight } from '../../protocol/snapshot';
 import { idleAfter, type Timer } from '../../helpers/timers';
 import type { CallingSocket } from '../call/calling-socket';
-import type { FrameSender } from '../call/frames/frame-reply';
+import type { FrameSender, RetriedCalls } from '../call/frames/frame-reply';
+import type { DetachedCalls } from './detached-calls';
 import { Receipts, type RunningAttempt } from './receipts';
 import { type AttemptSource, RetriedReply } from './retried-reply';
-import type { ReceiptStore } from './store';
-import { TICKET_INTERVAL } from './tickets';
+import type { ReceiptStore } from '../receipt-store/store';
+import { TICKET_INTERVAL } from '../receipt-store/tickets';
 
 /** Handed out while the store is out of reach. No store has it, so a call with it is sent again. */
 const NO_TICKET = '-';
@@ -21,7 +22,7 @@ export function isKey(value: unknown): value is string {
 }
 
 /** The retried calls of one socket, from its hello on. See "Retries" in docs/protocol.md. */
-export class SocketReceipts implements AttemptSource {
+export class SocketReceipts implements AttemptSource, RetriedCalls {
   readonly receipts: Receipts;
   readonly client: string;
   running: Map<number, RunningAttempt>;
@@ -38,6 +39,7 @@ export class SocketReceipts implements AttemptSource {
     readonly endpoint: FrameSender,
     store: ReceiptStore,
     key: string,
+    private readonly detachedCalls: DetachedCalls,
   ) {
     this.#key = key;
     this.receipts = Receipts.of(store);
@@ -51,7 +53,6 @@ export class SocketReceipts implements AttemptSource {
     });
   }
 
-  /** Answers a hello, and tells whether it was a sound one. */
   greet(id: number, key: unknown): boolean {
     if (key !== this.#key || this.#openHellos >= MAX_OPEN_HELLOS) return false;
     this.#openHellos++;
@@ -59,7 +60,6 @@ export class SocketReceipts implements AttemptSource {
     return true;
   }
 
-  /** The reply for a request that has a ticket, unless it is malformed. */
   replyTo(frame: RequestFrame): RetriedReply | undefined {
     const { k, d, c } = frame;
     if (c || (k !== this.#ticket && !(typeof k === 'string' && TICKET.test(k)))) return undefined;
@@ -91,11 +91,11 @@ export class SocketReceipts implements AttemptSource {
     this.#hasDisconnected = true;
     clearTimeout(this.#timer);
     if (!this.#own.size) return this.#leave();
-    this.caller.detachedCalls.add(this.#own, this.caller.calls.pendingBytes);
+    this.detachedCalls.add(this.#own, this.caller.calls.pendingBytes);
   }
 
   #leave(): void {
-    this.caller.detachedCalls.delete(this.#own);
+    this.detachedCalls.delete(this.#own);
     this.receipts.leave(this.client);
   }
 

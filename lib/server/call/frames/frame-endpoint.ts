@@ -19,7 +19,6 @@ import { checkAttachments, emptyWeight, snapshot } from '../../../protocol/snaps
 import { Call } from '../call';
 import { disconnected, type Refusal } from '../../support/failures';
 import { checkBacklog, checkMessage, pauseThresholdOf, sizeOfArguments } from '../limits';
-import { isKey, SocketReceipts } from '../../receipts/socket-receipts';
 import { callEach } from '../listeners';
 import type { CallingSocket } from '../calling-socket';
 import { maxAttachmentsOf, writeEvent } from '../../socket-io/socket';
@@ -28,6 +27,7 @@ import {
   type FrameSender,
   joinItems,
   type OpenRequest,
+  type RetriedCalls,
   StreamReply,
 } from './frame-reply';
 import { convertToBuffers } from './buffers';
@@ -53,7 +53,7 @@ export class FrameEndpoint implements Lane, FrameSender {
   #functions = new FunctionExchange((frame, weight) => this.send(frame, weight));
   /** A client that sends lone frames is answered with lone frames. */
   #batching = true;
-  #receipts: SocketReceipts | undefined;
+  #receipts: RetriedCalls | undefined;
   #earlyCancels: Set<number> | undefined;
   /** The weight of the streams' items that wait in the outbox. */
   #itemBytes = 0;
@@ -109,9 +109,8 @@ export class FrameEndpoint implements Lane, FrameSender {
 
   /** Without receipts a hello is malformed, as it is to a server that does not know it. */
   #hello(id: number, key: unknown): boolean {
-    const store = this.#caller.program.receipts;
-    if (!store || !isKey(key)) return false;
-    return (this.#receipts ??= new SocketReceipts(this.#caller, this, store, key)).greet(id, key);
+    this.#receipts ??= this.#caller.keepReceipts(this, key);
+    return !!this.#receipts?.greet(id, key);
   }
 
   #request(frame: RequestFrame): boolean {

@@ -30,6 +30,15 @@ export interface FrameSender {
   cancellationOf(id: number): Refusal | undefined;
 }
 
+/** One socket's calls that have a ticket. */
+export interface RetriedCalls {
+  /** Answers a hello, and tells whether it was a sound one. */
+  greet(id: number, key: unknown): boolean;
+  /** The reply for a request that has a ticket, unless it is malformed. */
+  replyTo(frame: RequestFrame): FrameReply | undefined;
+  disconnect(): void;
+}
+
 /** The answer to one request frame. */
 export class FrameReply implements Reply {
   constructor(
