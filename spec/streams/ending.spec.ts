@@ -248,6 +248,45 @@ describe.each(TRANSPORTS)('the end of a stream over %s', (transport) => {
   });
 });
 
+describe('a hand-written iterator whose read never settles', () => {
+  function silent(members) {
+    let reads = 0;
+    const next = () => (reads++ ? new Promise(() => {}) : Promise.resolve({ value: 1 }));
+    return { [Symbol.asyncIterator]: () => ({ next, ...members }) };
+  }
+
+  async function openAndLeave(method, times) {
+    const driver = { limits: { streams: 2 } };
+    const { client } = await serveStreams('websocket', { methods: { method } }, { driver });
+    for (let n = 0; n < times; n++) {
+      const stream = client.streams.method();
+      await stream.next();
+      await stream.return();
+      await client.methods.ping();
+    }
+    return times;
+  }
+
+  it.each([
+    ['resolves', async () => ({ done: true })],
+    ['returns at once', () => ({ done: true })],
+    ['rejects', () => Promise.reject(new Error())],
+  ])('frees its place when return() %s', async (_, close) => {
+    const handler = () => silent({ return: close });
+    expect(await openAndLeave(handler, 5)).toBe(5);
+    expect(await openAndLeave({ handler, output: z.number() }, 5)).toBe(5);
+    expect(await openAndLeave({ handler, use: (_call, next) => next() }, 5)).toBe(5);
+  });
+
+  it.each([
+    ['is missing', undefined],
+    ['never settles', () => new Promise(() => {})],
+  ])('keeps its place when return() %s', async (_, close) => {
+    const opening = openAndLeave(() => silent({ return: close }), 3);
+    await expect(opening).rejects.toMatchObject({ details: { limit: 'streams' } });
+  });
+});
+
 async function* relay(items) {
   for await (const item of items) yield item;
 }

@@ -8,7 +8,7 @@ export type Source = AsyncIterable<unknown>;
 /** A source that is being read. */
 export interface Producer {
   next(): PromiseLike<IteratorResult<unknown>>;
-  /** Takes effect at once where the source allows it, even while `next` is pending. */
+  /** Takes effect at once where the source allows it. It has finished when the result settles. */
   close(): unknown;
 }
 
@@ -55,11 +55,12 @@ export function producerOf(source: Source): Producer {
   }
   containErrors(source);
   const iterator = source[Symbol.asyncIterator]();
+  let reading: PromiseLike<IteratorResult<unknown>> | undefined;
   return {
-    next: () => iterator.next(),
+    next: () => (reading = iterator.next()),
     close() {
       if (isNodeStream(source)) source.destroy();
-      return iterator.return?.();
+      return iterator.return ? iterator.return() : Promise.allSettled([reading]);
     },
   };
 }

@@ -33,6 +33,7 @@ export class Stream {
   #scope = new AsyncResource('socket.io-driver:stream');
   #isStopped = false;
   #closing: PromiseLike<unknown> | undefined;
+  #stopReading: (() => void) | undefined;
   #resume: (() => void) | undefined;
 
   constructor(
@@ -52,12 +53,10 @@ export class Stream {
 
   /** Resolves once the producer has really finished, for whatever reason. Never rejects. */
   async run(): Promise<void> {
-    try {
-      this.#sink?.open(!!this.#method?.cursor, this.#wake);
-      await this.#sendAll();
-    } catch (error) {
-      this.#call.failStream(error);
-    }
+    await new Promise<void>((resolve) => {
+      this.#stopReading = resolve;
+      this.#sendAll().then(resolve, (error) => resolve(this.#call.failStream(error)));
+    });
     this.#isStopped = true;
     await this.#closing;
   }
@@ -70,11 +69,14 @@ export class Stream {
       () => this.#scope.runInAsyncScope(() => this.#producer.close()),
       (error) => this.#call.failStream(error),
     );
+    // A producer that has closed may never answer the read that is pending.
+    void Promise.resolve(this.#closing).then(this.#stopReading);
     this.#wake();
   }
 
   async #sendAll(): Promise<void> {
     const [call, sink, producer] = [this.#call, this.#sink, this.#producer];
+    sink?.open(!!this.#method?.cursor, this.#wake);
     let step = await applyInCall(call, producer.next, producer, []);
     while (!step.done && !this.#isStopped) {
       const cursor = this.#cursorOf(step.value);
