@@ -24,6 +24,7 @@ function sizeOf(value: unknown, depth: number): number {
   } else {
     if (depth < 1) return Infinity;
     for (const key in value) {
+      if (!Object.prototype.hasOwnProperty.call(value, key)) continue;
       size += 2 * key.length + sizeOf((value as Record<string, unknown>)[key], depth - 1);
     }
   }

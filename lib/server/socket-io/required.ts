@@ -22,9 +22,8 @@ const REQUIRED = {
 
 /** Throws if this version of Socket.IO has renamed or dropped one of them. */
 export function requireMembers(kind: keyof typeof REQUIRED, instance: object): void {
-  const expected: Record<string, string> = REQUIRED[kind];
-  for (const name in expected) {
-    if (typeof (instance as Record<string, unknown>)[name] === expected[name]) continue;
+  for (const [name, type] of Object.entries(REQUIRED[kind])) {
+    if (typeof (instance as Record<string, unknown>)[name] === type) continue;
     throw new Error(
       `socket.io-driver does not support this version of socket.io: its ${kind} has no "${name}"`,
     );
