@@ -44,6 +44,15 @@ export interface Handle<T extends Traits = Traits> {
   of(name: string): Handle<T>;
   /** Switches this process's sockets, present and future. */
   switchContext(name: ContextName<T> | undefined): Promise<void>;
+  /** Tells this process's subscribers, as `this.publish` does in a method. */
+  publish(address: string, data?: unknown): void;
+  /**
+   * Runs the emitter named `address` as `all` does, if there is one. So a handle is a subscriber.
+   *
+   * @example
+   * orders.register(dashboard);
+   */
+  delegate(address: string, data?: unknown): unknown;
   /** Subscribes to all that this process's methods publish. */
   register(subscriber: ToAll): void;
   /** Subscribes to one address. */

@@ -1,6 +1,6 @@
 import { ControllerError, currentCall } from 'socket.io-driver';
 import { createClient } from 'socket.io-driver/client';
-import { MemoryStore } from '../../lib/server/receipts/memory-store';
+import { MemoryStore } from '../../lib/server/receipt-store/memory-store';
 import { RECONNECTING } from '../receipts/support';
 import { deferred } from '../support/loopback';
 import { startDriver } from '../support/serve';

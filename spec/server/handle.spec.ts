@@ -180,4 +180,58 @@ describe('publish and register', () => {
     for (const id of [1, 2]) await (await connect(`/rooms/${id}`)).emitWithAck('tell', '/x', id);
     expect([all.mock.calls, one.mock.calls]).toEqual([[[1], [2]], [[2]]]);
   });
+
+  test('a handle publishes to the subscribers of its namespace, and a pattern to all', async () => {
+    const { setup, reported } = await startDriver();
+    const rooms = setup('/rooms/:id', {});
+    const [all, one, error] = [jest.fn(), jest.fn(), new Error()];
+    rooms.register('/x', all);
+    rooms.of('/rooms/2').register('/x', one);
+    rooms.register('/bad', () => Promise.reject(error));
+    for (const id of [1, 2]) rooms.of(`/rooms/${id}`).publish('/x', id);
+    rooms.publish('/x', 3);
+    rooms.publish('/bad');
+    expect([all.mock.calls.flat(), one.mock.calls.flat()]).toEqual([
+      [1, 2, 3],
+      [2, 3],
+    ]);
+    expect(await reported()).toMatchObject([{ error, event: '/bad' }]);
+    expect(() => rooms.publish(7)).toThrow('publish(): "address" must be a string');
+  });
+
+  test.each(['/board/1', '/board/:id'])('the handle of %s is a subscriber', async (name) => {
+    const { setup, connect, errors } = await startDriver();
+    const source = setup('/source', {});
+    const board = setup(name, {
+      methods: { ping: () => 'pong' },
+      emitters: {
+        '/x'(data) {
+          this.emit('heard', data);
+        },
+      },
+    });
+    const socket = await connect('/board/1');
+    const heard = jest.fn();
+    socket.on('heard', heard);
+    source.register(board);
+    for (const address of ['/x', '/y', 'ping', 'toString', '__proto__'])
+      source.publish(address, address);
+    source.unregister(board);
+    source.publish('/x', 'too late');
+    await socket.emitWithAck('ping');
+    expect([heard.mock.calls, errors]).toEqual([[['/x']], []]);
+  });
+
+  test.each(FAILING)(
+    'an emitter that %s under delegate is reported once',
+    async (_name, failing) => {
+      const { setup, errors, reported } = await startDriver();
+      const [source, error] = [setup('/source', {}), new Error()];
+      source.register(setup('/board', { emitters: { '/x': failing(error) } }));
+      source.publish('/x');
+      await reported();
+      await new Promise(setImmediate);
+      expect(errors).toMatchObject([{ error }]);
+    },
+  );
 });

@@ -25,6 +25,11 @@ function subscriptionFrom(namespace: string | undefined, args: unknown[]): Subsc
   return { namespace, address, subscriber } as Subscription;
 }
 
+/** `undefined` stands for any. */
+function overlap(a: string | undefined, b: string | undefined): boolean {
+  return a === undefined || b === undefined || a === b;
+}
+
 /** The in-process listeners to what one controller publishes. */
 export class Subscribers {
   /** Replaced, never changed, so that a subscriber may unregister while it is being told. */
@@ -46,11 +51,16 @@ export class Subscribers {
     this.#all = this.#all.filter((it) => it.owner !== owner);
   }
 
-  publish(namespace: string, address: string, data: unknown, fail: (error: unknown) => void): void {
+  /** Without a namespace, it tells the subscribers of all of them. */
+  publish(
+    namespace: string | undefined,
+    address: string,
+    data: unknown,
+    fail: (error: unknown) => void,
+  ): void {
     verify('publish()', aString, address, 'address');
     for (const it of this.#all) {
-      if ((it.namespace ?? namespace) !== namespace || (it.address ?? address) !== address)
-        continue;
+      if (!overlap(it.namespace, namespace) || !overlap(it.address, address)) continue;
       const { subscriber } = it;
       attempt(() => {
         if (typeof subscriber !== 'function') return subscriber.delegate(address, data);

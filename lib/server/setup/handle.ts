@@ -82,6 +82,18 @@ export class ControllerHandle {
     );
   }
 
+  publish(address: string, data?: unknown): void {
+    const { subscribers, program, label } = this.#controller;
+    subscribers.publish(this.#name, address, data, (error) =>
+      program.report(error, this.#name ?? label, address),
+    );
+  }
+
+  delegate(address: string, data?: unknown): unknown {
+    verify('delegate()', aString, address, 'address');
+    return this.#controller.program.emitters.has(address) ? this.all[address]!(data) : undefined;
+  }
+
   register(...args: unknown[]): void {
     this.#controller.subscribers.register(this.#name, args, this.#part);
   }
