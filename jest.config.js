@@ -13,6 +13,8 @@ const common = {
 
 module.exports = {
   testTimeout: 30_000,
+  // Most tests wait on sockets. Jest's default leaves one core idle, which is half of a small machine.
+  maxWorkers: '100%',
   projects: [
     {
       ...common,

@@ -43,12 +43,13 @@ describe.each([
   ['a git URL', gitUrl],
 ])('installed from %s', (_, source) => {
   let project: string;
+  let installLog: string;
   let bare: { hasClient: boolean; printed: string };
 
   beforeAll(async () => {
     const folder = newFolder();
     project = createConsumer(folder);
-    await npm(project, 'install', await source(folder));
+    installLog = await npm(project, 'install', await source(folder));
     const script = `new (require('socket.io').Server)(); typeof require('socket.io-driver').driver`;
     bare = {
       hasClient: existsSync(join(project, 'node_modules/socket.io-client')),
@@ -61,6 +62,11 @@ describe.each([
 
   test('it brings socket.io, and the root entry works without socket.io-client', () => {
     expect(bare).toEqual({ hasClient: false, printed: 'function\n' });
+  });
+
+  test('npm finds no install script to warn of', () => {
+    expect(installLog).toContain('added');
+    expect(installLog).not.toContain('install-scripts');
   });
 
   consumerCases(() => project);
