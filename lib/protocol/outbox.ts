@@ -1,6 +1,6 @@
 import type { Frame } from './frames';
 
-/** A packet with more binary attachments closes a Socket.IO connection. */
+/** With the default parser, a packet with more binary attachments closes the connection. */
 export const MAX_ATTACHMENTS = 10;
 
 /** What a frame adds to a packet. */
@@ -12,23 +12,32 @@ export interface Weight {
   alone: boolean;
   /** It holds a `Blob`, which only a browser can send, and only with the default parser. */
   hasBlob?: boolean;
+  /** The class of an object in it whose contents JSON cannot see, such as `FormData`. */
+  opaqueClass?: string;
 }
 
 /** Where batches go. A connection has one lane for each of its namespaces. */
 export interface Lane {
   /** The most that a batch of several frames may weigh. */
   readonly maxBytes: number;
+  /** The parser's limit. A batch of several frames also keeps to `MAX_ATTACHMENTS`. */
+  readonly maxAttachments?: number;
   deliver(frames: Frame[]): void;
 }
 
 const WEIGHTLESS: Weight = { bytes: 0, attachments: 0, alone: false };
 
-/** Gathers one connection's frames into batches, in order and within the channel's limits. */
+/**
+ * Gathers one connection's frames into batches, in order and within each lane's limits. Copies of the
+ * client share one, so its public members are a contract between versions.
+ */
 export class Outbox {
   #schedule: (flush: () => void) => void;
   #scheduled = false;
   #lane: Lane | undefined;
   #frames: Frame[] = [];
+  /** From a batch's first withdrawal on: its frames that are still to leave. */
+  #remaining: Set<Frame> | undefined;
   #bytes = 0;
   #attachments = 0;
 
@@ -38,18 +47,20 @@ export class Outbox {
   }
 
   push(lane: Lane, frame: Frame, { bytes, attachments, alone }: Weight = WEIGHTLESS): void {
+    const maxAttachments = Math.min(lane.maxAttachments ?? Infinity, MAX_ATTACHMENTS);
     // A loop, because `deliver` may push frames of its own.
     while (
       this.#lane &&
       (alone ||
         lane !== this.#lane ||
         this.#bytes + bytes > lane.maxBytes ||
-        this.#attachments + attachments > MAX_ATTACHMENTS)
+        this.#attachments + attachments > maxAttachments)
     ) {
       this.flush();
     }
     this.#lane = lane;
     this.#frames.push(frame);
+    this.#remaining?.add(frame);
     this.#bytes += bytes;
     this.#attachments += attachments;
     if (alone) {
@@ -62,17 +73,17 @@ export class Outbox {
 
   /** Takes back a frame that has not left yet, and tells whether it could. */
   withdraw(frame: Frame): boolean {
-    const index = this.#frames.lastIndexOf(frame);
-    if (index >= 0) this.#frames.splice(index, 1);
-    return index >= 0;
+    if (!this.#lane) return false;
+    this.#remaining ??= new Set(this.#frames);
+    return this.#remaining.delete(frame);
   }
 
   /** Sends what is waiting. Safe to call from within `deliver`. */
   readonly flush = (): void => {
     const lane = this.#lane;
     if (!lane) return;
-    const frames = this.#frames;
-    this.#lane = undefined;
+    const frames = this.#remaining ? [...this.#remaining] : this.#frames;
+    this.#lane = this.#remaining = undefined;
     this.#frames = [];
     this.#bytes = this.#attachments = 0;
     if (frames.length) lane.deliver(frames);

@@ -45,11 +45,11 @@ const MAX_EARLY_CANCELS = 1000;
 export class FrameEndpoint implements Lane, FrameSender {
   /** Socket.IO's default packet size, which a client in any language can be expected to take. */
   readonly maxBytes = 1_000_000;
+  readonly maxAttachments: number;
   readonly openCalls = new Map<number, OpenRequest>();
   #caller: CallingSocket;
   #dispatch: (call: Call) => void;
   #outbox: Outbox;
-  #maxAttachments: number;
   #functions = new FunctionExchange((frame, weight) => this.send(frame, weight));
   /** A client that sends lone frames is answered with lone frames. */
   #batching = true;
@@ -62,7 +62,7 @@ export class FrameEndpoint implements Lane, FrameSender {
     this.#caller = caller;
     this.#dispatch = dispatch;
     this.#outbox = outboxOf(caller.socket.conn);
-    this.#maxAttachments = maxAttachmentsOf(caller.socket);
+    this.maxAttachments = maxAttachmentsOf(caller.socket);
   }
 
   receive(packet: unknown[]): void {
@@ -179,7 +179,7 @@ export class FrameEndpoint implements Lane, FrameSender {
 
   /** Throws if the frame has too many attachments. */
   send(frame: Frame, weight: Weight): void {
-    checkAttachments(weight, this.#maxAttachments);
+    checkAttachments(weight, this.maxAttachments);
     if (weight.attachments) convertToBuffers(frame);
     if (this.#batching) return this.#outbox.push(this, frame, weight);
     this.#write(frame);
