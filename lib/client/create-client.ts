@@ -2,30 +2,31 @@ import type { Socket } from 'socket.io-client';
 import type { Unchecked } from '../definition/shape';
 import { ControllerError } from '../protocol/errors';
 import { attempt } from '../helpers/thenable';
+import { ClientGroup } from './client-group';
 import type { CallOptions, Client, ClientOptions } from './client-types';
 import { clients } from './copies';
 import type { Stop } from './listening';
-import { createLocalController, type LocalDefinition } from './local-controller';
+import { LocalController, type LocalDefinition } from './local-controller';
 import { checkOptions } from './options';
-import { ownListeners } from './own-listeners';
+import { OwnListeners } from './own-listeners';
+import { remoteFunctions } from './remote';
 import { call } from './requests/call';
-import type { Caller } from './requests/caller';
 import type { CallSettings, Owner } from './requests/request';
+import type { RequestTracker } from './requests/request-tracker';
 import { stream } from './requests/stream';
-import { joinSocket } from './shared-socket';
 import { checkSocket } from './socket-io-internals';
 import type { ClientStatus } from './status';
 
-function remoteFor(caller: Caller, settings: CallSettings): { methods: object; streams: object } {
-  const proxy = (start: typeof call | typeof stream): object =>
-    new Proxy(Object.create(null) as Record<string | symbol, unknown>, {
-      // `await` and JSON.stringify look for these two, and must not call the server.
-      get: (made, name) =>
-        typeof name !== 'string' || name === 'then' || name === 'toJSON'
-          ? undefined
-          : (made[name] ??= (...args: unknown[]) => start(caller, settings, name, args)),
-    });
-  return { methods: proxy(call), streams: proxy(stream) };
+interface Remote {
+  methods: object;
+  streams: object;
+}
+
+function remoteFor(tracker: RequestTracker, settings: CallSettings): Remote {
+  return {
+    methods: remoteFunctions((name, args) => call(tracker, settings, name, args)),
+    streams: remoteFunctions((name, args) => stream(tracker, settings, name, args)),
+  };
 }
 
 /**
@@ -45,12 +46,12 @@ export function createClient<Controller = unknown>(
   const { timeout = 30_000, batch = true, retry, controller, onError } = options;
   if (controller) checkOptions(controller, ['methods', 'contexts']);
   const owner: Owner = { onError, watchers: new Set() };
-  const [caller, report, leave] = joinSocket(socket, owner);
+  const group = ClientGroup.join(socket, owner);
   const settings: CallSettings = { owner, timeout, batch, retry };
-  const [changeListener, removeListeners] = ownListeners(socket);
+  const listeners = new OwnListeners(socket);
 
   const listening = (method: 'on' | 'once' | 'off') => (event: string, listener: () => void) => {
-    if (!owner.disposal) changeListener(method, event, listener);
+    if (!owner.disposal) listeners[method](event, listener);
     return client;
   };
   const dispose = (): void => {
@@ -59,12 +60,13 @@ export function createClient<Controller = unknown>(
     stops.forEach((stop) => stop());
     owner.watchers.forEach((tell) => tell());
   };
+  // A plain object of closures, so that it can be taken apart, or put behind a framework's proxy.
   const client = {
     socket,
-    ...remoteFor(caller, settings),
+    ...remoteFor(group.requests, settings),
     with(own: CallOptions) {
       checkOptions(own, ['timeout', 'signal', 'retry', 'window', 'cursor']);
-      return remoteFor(caller, {
+      return remoteFor(group.requests, {
         ...settings,
         ...own,
         timeout: own.timeout ?? timeout,
@@ -75,26 +77,31 @@ export function createClient<Controller = unknown>(
     once: listening('once'),
     off: listening('off'),
     get status(): ClientStatus {
-      return owner.disposal ? 'closed' : caller.status()[0];
+      return owner.disposal ? 'closed' : group.status.current;
     },
     onStatus(listener: (status: ClientStatus) => unknown): Stop {
       let last = client.status;
       const tell = (): void => {
-        if (last !== (last = client.status)) attempt(() => listener(last), report);
+        const { status } = client;
+        if (status === last) return;
+        last = status;
+        attempt(() => listener(status), group.report);
       };
       owner.watchers.add(tell);
       return () => owner.watchers.delete(tell);
     },
     dispose,
     contextName: undefined,
-    switchContext: (name: string | undefined) => switchContext(name),
+    switchContext: (name: string | undefined) => local.switchContext(name),
   };
-  const [switchContext, ...detach] = createLocalController(
-    controller as LocalDefinition | undefined,
-    client,
-    report,
-  );
-  const stops = new Set<Stop>([leave, removeListeners, ...detach]);
-  clients.set(dispose, [stops, report]);
+  const definition = controller as LocalDefinition | undefined;
+  const local: LocalController = new LocalController(definition, client, group.report);
+  // Whatever else is to end with the client, such as a presence watcher, adds itself to these.
+  const stops = new Set<Stop>([
+    () => group.leave(owner),
+    () => listeners.removeAll(),
+    () => local.stop(),
+  ]);
+  clients.set(dispose, [stops, group.report]);
   return client as unknown as Client<Controller>;
 }

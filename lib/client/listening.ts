@@ -4,6 +4,9 @@ import { getOrMake } from '../helpers/collections';
 
 export type Stop = () => void;
 
+/** Takes an error that has no call to fail. */
+export type Report = (error: unknown) => void;
+
 type Methods = Record<string, AnyFunction>;
 type Observer = (method: string) => void;
 
@@ -39,23 +42,49 @@ export function afterMethods(socket: Socket, observer: Observer): Stop {
   return () => observers.delete(observer);
 }
 
-/** Adds a listener of `on`, `onAny` or `onAnyOutgoing`, and puts it back whenever it is removed. */
-export function keepListener(
-  socket: Socket,
-  kind: '' | 'Any' | 'AnyOutgoing',
-  ...args: [event: string, listener: AnyFunction] | [listener: AnyFunction]
-): Stop {
-  const run = (verb: string): unknown[] => (socket as unknown as Methods)[verb + kind]!(...args);
-  const restore = (): unknown => run('listeners').includes(args.at(-1)) || run('on');
-  const stop = afterMethods(socket, restore);
+/** How a listener is found, added and removed. */
+interface Registration {
+  isPresent(): boolean;
+  add(): unknown;
+  remove(): unknown;
+}
+
+/** Adds a listener, and puts it back whenever the application removes it. */
+function keep(socket: Socket, { isPresent, add, remove }: Registration): Stop {
+  const restore = (): void => {
+    if (!isPresent()) add();
+  };
+  const stopRestoring = afterMethods(socket, restore);
   restore();
   return () => {
-    stop();
-    run('off');
+    stopRestoring();
+    remove();
   };
 }
 
 /** Adds a listener that the application's `off(event)` and `removeAllListeners()` leave alone. */
 export function listen(socket: Socket, event: string, listener: AnyFunction): Stop {
-  return keepListener(socket, '', event, listener);
+  return keep(socket, {
+    isPresent: () => socket.listeners(event).includes(listener),
+    add: () => socket.on(event, listener),
+    remove: () => socket.off(event, listener),
+  });
+}
+
+/** As `listen`, for `socket.onAny`. */
+export function listenToAny(socket: Socket, listener: AnyFunction): Stop {
+  return keep(socket, {
+    isPresent: () => socket.listenersAny().includes(listener),
+    add: () => socket.onAny(listener),
+    remove: () => socket.offAny(listener),
+  });
+}
+
+/** As `listen`, for `socket.onAnyOutgoing`. */
+export function listenToOutgoing(socket: Socket, listener: AnyFunction): Stop {
+  return keep(socket, {
+    isPresent: () => socket.listenersAnyOutgoing().includes(listener),
+    add: () => socket.onAnyOutgoing(listener),
+    remove: () => socket.offAnyOutgoing(listener),
+  });
 }

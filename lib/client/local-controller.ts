@@ -3,7 +3,7 @@ import type { AnyFunction } from '../definition/shape';
 import { failureOf } from '../protocol/errors';
 import { BATCH_EVENT } from '../protocol/frames';
 import { attempt, isThenable } from '../helpers/thenable';
-import { keepListener, listen, type Stop } from './listening';
+import { listen, listenToAny, type Report, type Stop } from './listening';
 
 type Methods = Record<string, AnyFunction | undefined>;
 
@@ -18,102 +18,137 @@ export interface LocalDefinition {
   contexts?: Record<string, Context>;
 }
 
-function methodOf(methods: Methods | undefined, name: string): AnyFunction | undefined {
-  return methods && Object.hasOwn(methods, name) && name[0] !== '_' ? methods[name] : undefined;
+/** The client, which is `this` in the controller's functions. */
+interface Host {
+  socket: Socket;
+  contextName: string | undefined;
 }
 
-/** `switchContext`, and what takes the controller off its socket. */
-type LocalController = [(name: string | undefined) => Promise<void>, ...Stop[]];
+/** Socket.IO keeps these from `onAny`. */
+const SOCKET_EVENTS = ['connect', 'connect_error', 'disconnect'];
 
-/**
- * Handles the server's events with the shape of a controller. `this` is the client, whose
- * `contextName` is kept up to date.
- */
-export function createLocalController(
-  definition: LocalDefinition | undefined,
-  client: { socket: Socket; contextName: string | undefined },
-  report: (error: unknown) => void,
-): LocalController {
-  const { methods, contexts = {} } = definition ?? {};
-  const waiting: (() => void)[] = [];
-  let switching: Promise<unknown> | undefined;
-  const current = (): Context | undefined =>
-    client.contextName === undefined ? undefined : contexts[client.contextName];
+/** Not every version of Hermes has `Object.hasOwn`. */
+function hasOwn(object: object, key: string): boolean {
+  return Object.prototype.hasOwnProperty.call(object, key);
+}
 
-  const handle = (event: string, args: unknown[], takesWildcard?: boolean): void => {
-    if (switching) return void waiting.push(() => handle(event, args, takesWildcard));
-    const find = (name: string): (AnyFunction | undefined)[] =>
-      [methodOf(methods, name), methodOf(current()?.methods, name)].filter(Boolean);
-    let found = event === '*' ? [] : find(event);
-    if (!found.length && takesWildcard) [found, args] = [find('*'), [event, ...args]];
-    const [first, second] = found;
+function methodOf(methods: Methods | undefined, name: string): AnyFunction | undefined {
+  return methods && hasOwn(methods, name) && name[0] !== '_' ? methods[name] : undefined;
+}
+
+/** Handles the server's events with the shape of a controller, and keeps the client's `contextName`. */
+export class LocalController {
+  #methods: Methods | undefined;
+  #contexts: Record<string, Context>;
+  #client: Host;
+  #report: Report;
+  /** The last switch of context that was asked for, until it is over. */
+  #switching: Promise<void> | undefined;
+  /** The events that have come during a switch. */
+  #waiting: (() => void)[] = [];
+  #stops: Stop[] = [];
+
+  constructor(definition: LocalDefinition | undefined, client: Host, report: Report) {
+    this.#methods = definition?.methods;
+    this.#contexts = definition?.contexts ?? {};
+    this.#client = client;
+    this.#report = report;
+    if (!definition) return;
+    const { socket } = client;
+    this.#stops = [
+      listenToAny(socket, (event: unknown, ...args: unknown[]) => {
+        // What '*' returns would answer a renewal before the credentials are there.
+        const takesWildcard = event !== 'auth:renew' || typeof socket.auth !== 'function';
+        if (event !== BATCH_EVENT) this.#handle(String(event), args, takesWildcard);
+      }),
+      ...SOCKET_EVENTS.map((event) =>
+        listen(socket, event, (...args: unknown[]) => this.#handle(event, args, false)),
+      ),
+    ];
+  }
+
+  /** A switch that fails leaves the client where it was or, if that cannot resume, in no context. */
+  async switchContext(name: string | undefined): Promise<void> {
+    if (name !== undefined && !hasOwn(this.#contexts, name)) {
+      throw new Error(`No context "${name}". Known: ${Object.keys(this.#contexts).join(', ')}`);
+    }
+    const move = (): Promise<void> => this.#moveTo(name);
+    const switching = Promise.resolve(this.#switching).then(move, move);
+    this.#switching = switching;
+    try {
+      await switching;
+    } finally {
+      if (this.#switching === switching) this.#switching = undefined;
+      while (!this.#switching && this.#waiting.length) this.#waiting.shift()!();
+    }
+  }
+
+  stop(): void {
+    for (const stop of this.#stops) stop();
+    this.#waiting = [];
+  }
+
+  #context(): Context | undefined {
+    const name = this.#client.contextName;
+    return name === undefined ? undefined : this.#contexts[name];
+  }
+
+  /** The controller's method of that name, and then the context's. */
+  #find(name: string): AnyFunction[] {
+    const found = [methodOf(this.#methods, name), methodOf(this.#context()?.methods, name)];
+    return found.filter((method) => !!method);
+  }
+
+  #handle(event: string, args: unknown[], takesWildcard: boolean): void {
+    if (this.#switching) {
+      this.#waiting.push(() => this.#handle(event, args, takesWildcard));
+      return;
+    }
+    const named = event === '*' ? [] : this.#find(event);
+    if (named.length) this.#run(named, args);
+    else if (takesWildcard) this.#run(this.#find('*'), [event, ...args]);
+  }
+
+  #run([first, second]: AnyFunction[], args: unknown[]): void {
     if (!first) return;
-
-    const last = args.at(-1);
+    const last = args[args.length - 1];
     const ack = typeof last === 'function' ? (last as AnyFunction) : undefined;
-    const run = async (): Promise<void> => {
+    const answer = async (): Promise<void> => {
       // As on the server, the context's method runs second and gives the answer.
-      let result: unknown = first.apply(
-        client,
-        second && ack ? [...args.slice(0, -1), () => {}] : args,
-      );
+      const firstArgs = second && ack ? [...args.slice(0, -1), () => {}] : args;
+      let result: unknown = first.apply(this.#client, firstArgs);
       if (second) {
         if (isThenable(result)) await result;
-        result = second.apply(client, args);
+        result = second.apply(this.#client, args);
       }
       result = await result;
       if (result !== undefined) ack?.(result);
     };
-    attempt(run, (error) => {
-      report(error);
-      attempt(() => ack?.({ error: failureOf(error) }), report);
+    attempt(answer, (error) => {
+      this.#report(error);
+      attempt(() => ack?.({ error: failureOf(error) }), this.#report);
     });
-  };
+  }
 
-  const enter = async (name: string | undefined): Promise<void> => {
-    client.contextName = name;
+  async #moveTo(name: string | undefined): Promise<void> {
+    const previous = this.#client.contextName;
+    if (name === previous) return;
+    await this.#context()?.suspend?.call(this.#client);
     try {
-      await current()?.resume?.call(client);
+      await this.#enter(name);
     } catch (error) {
-      client.contextName = undefined;
+      await this.#enter(previous).catch(this.#report);
       throw error;
     }
-  };
+  }
 
-  /** A switch that fails leaves the client where it was or, if that cannot resume, in no context. */
-  const switchContext = async (name: string | undefined): Promise<void> => {
-    if (name !== undefined && !Object.hasOwn(contexts, name)) {
-      throw new Error(`No context "${name}". Known: ${Object.keys(contexts).join(', ')}`);
-    }
-    const move = async (): Promise<void> => {
-      const previous = client.contextName;
-      if (name === previous) return;
-      await current()?.suspend?.call(client);
-      await enter(name).catch(async (error: unknown) => {
-        await enter(previous).catch(report);
-        throw error;
-      });
-    };
-    const own = (switching = Promise.resolve(switching).then(move, move));
+  async #enter(name: string | undefined): Promise<void> {
+    this.#client.contextName = name;
     try {
-      await own;
-    } finally {
-      if (switching === own) switching = undefined;
-      while (!switching && waiting.length) waiting.shift()!();
+      await this.#context()?.resume?.call(this.#client);
+    } catch (error) {
+      this.#client.contextName = undefined;
+      throw error;
     }
-  };
-
-  if (!definition) return [switchContext];
-  return [
-    switchContext,
-    keepListener(client.socket, 'Any', (event: unknown, ...args: unknown[]) => {
-      // What '*' returns would answer a renewal before the credentials are there.
-      const takesWildcard = event !== 'auth:renew' || typeof client.socket.auth !== 'function';
-      if (event !== BATCH_EVENT) handle(String(event), args, takesWildcard);
-    }),
-    ...['connect', 'connect_error', 'disconnect'].map((event) =>
-      listen(client.socket, event, (...args: unknown[]) => handle(event, args)),
-    ),
-    () => waiting.splice(0),
-  ];
+  }
 }

@@ -1,6 +1,8 @@
 import type { Socket } from 'socket.io-client';
+import { after, idleAfter, type Timer } from '../helpers/timers';
 import { ControllerError } from '../protocol/errors';
 import { afterMethods, listen, type Stop } from './listening';
+import { delayAfterRefusal } from './retry-after';
 
 /**
  * Where a client's socket stands. From `'refused'` and `'closed'`, only `socket.connect()` leads on.
@@ -10,68 +12,171 @@ import { afterMethods, listen, type Stop } from './listening';
  */
 export type ClientStatus = 'connecting' | 'connected' | 'reconnecting' | 'refused' | 'closed';
 
-/** A status, and the error that says why the socket is not connected, if that is known. */
-export type StatusReader = () => [ClientStatus, ControllerError | undefined];
+/** The ways in which a socket comes to have no connection. A refusal with `retryAfter` is none. */
+export type ConnectionEvent =
+  /** The network failed, or its credentials expired and it is connecting with new ones. */
+  | 'lost'
+  /** It was disconnected, and Socket.IO will not connect it again. */
+  | 'kicked'
+  /** A guard or middleware turned it away. */
+  | 'refused'
+  /** All listeners have run, and no connection is coming. */
+  | 'ended'
+  /** The application called `socket.disconnect()`. */
+  | 'closed'
+  /** The server took its access away. */
+  | 'revoked';
 
-/**
- * What has happened to the socket: its connection was `lost`, the server `refused` it, it has
- * `ended` with no connection to come, or its status may have `changed`.
- */
-export type StatusObserver = (
-  what: 'lost' | 'refused' | 'ended' | 'changed',
-  cause?: ControllerError,
-) => void;
+interface StatusObserver {
+  disconnected(event: ConnectionEvent, cause: ControllerError | undefined): void;
+  /** The status may have changed. */
+  changed(): void;
+}
 
-/** Follows a socket's connection, and why it has none. */
-export function watchStatus(socket: Socket, observer: StatusObserver): [StatusReader, ...Stop[]] {
-  const { io } = socket;
-  let hasConnected = socket.connected;
-  let cause: ControllerError | undefined;
-  let end: 'refused' | 'closed' | undefined;
+type End = 'refused' | 'closed';
 
-  // A socket stays `active` when its manager does not reconnect, or has stopped trying.
-  const endOf = (): typeof end =>
-    end ??
-    (socket.active && (io.reconnection() || /^open/.test(io.engine.readyState))
-      ? undefined
-      : 'closed');
-  const read: StatusReader = () => [
-    socket.connected ? 'connected' : (endOf() ?? (hasConnected ? 'reconnecting' : 'connecting')),
-    cause,
-  ];
-  const change = (why?: string, next?: typeof end, details?: unknown): void => {
-    end = next;
-    if (why) cause = new ControllerError('DISCONNECTED', why, details);
+/** Follows a socket's connection, and connects it again where the server has invited that. */
+export class SocketStatus {
+  #socket: Socket;
+  #observer: StatusObserver;
+  #hasConnected: boolean;
+  /** False from `socket.disconnect()` until `socket.connect()`, and once this has stopped. */
+  #mayConnect = true;
+  /** An end that the socket itself does not show. */
+  #end: End | undefined;
+  /** Why it is not connected, if that is known. */
+  #cause: ControllerError | undefined;
+  /** Why the server is about to disconnect it. */
+  #notice: 'expired' | 'revoked' | undefined;
+  /** Present while it waits out a `retryAfter`. */
+  #retryTimer: Timer;
+  #refusalsInARow = 0;
+  #stops: Stop[];
+
+  constructor(socket: Socket, observer: StatusObserver) {
+    this.#socket = socket;
+    this.#observer = observer;
+    this.#hasConnected = socket.connected;
+    const giveUp = (): void => {
+      // The manager may have tried for another namespace. This one has its own attempt to come.
+      if (!this.#retryTimer) this.#update(this.#end ?? 'closed');
+    };
+    socket.io.on('reconnect_failed', giveUp);
+    this.#stops = [
+      () => socket.io.off('reconnect_failed', giveUp),
+      listen(socket, 'connect', () => this.#onConnect()),
+      listen(socket, 'disconnect', (reason: string) => this.#onDisconnect(reason)),
+      listen(socket, 'connect_error', (error: Error) => this.#onConnectError(error)),
+      listen(socket, 'auth:expired', () => (this.#notice ??= 'expired')),
+      listen(socket, 'auth:revoked', () => (this.#notice = 'revoked')),
+      afterMethods(socket, (method) => {
+        if (method === 'connect') this.#afterConnectCall();
+        else if (method === 'disconnect') this.#afterDisconnectCall();
+      }),
+    ];
+  }
+
+  get current(): ClientStatus {
+    if (this.#socket.connected) return 'connected';
+    return this.#findEnd() ?? (this.#hasConnected ? 'reconnecting' : 'connecting');
+  }
+
+  /** The status and its cause, for an error's message. */
+  describe(): string {
+    return this.#cause ? `${this.current}. ${this.#cause.message}` : this.current;
+  }
+
+  stop(): void {
+    this.#mayConnect = false;
+    this.#cancelRetry();
+    for (const stop of this.#stops) stop();
+  }
+
+  #findEnd(): End | undefined {
+    if (this.#end || this.#retryTimer) return this.#end;
+    const { active, io } = this.#socket;
+    // A socket stays `active` when its manager does not reconnect, or has stopped trying.
+    const isTrying = active && (io.reconnection() || /^open/.test(io.engine.readyState));
+    return isTrying ? undefined : 'closed';
+  }
+
+  #onConnect(): void {
+    this.#hasConnected = true;
+    this.#refusalsInARow = 0;
+    this.#cause = undefined;
+    this.#update();
+  }
+
+  #onDisconnect(reason: string): void {
+    const socket = this.#socket;
+    // If the network failed first, the socket reconnects, and the guards decide.
+    const notice = reason === 'io server disconnect' ? this.#notice : undefined;
+    this.#notice = undefined;
+    if (notice === 'revoked') {
+      this.#cause = new ControllerError('UNAUTHORIZED', 'Access was revoked');
+      this.#update(socket.active || !this.#mayConnect ? undefined : 'refused');
+      return this.#observer.disconnected('revoked', this.#cause);
+    }
+    const canRenew = notice === 'expired' && typeof socket.auth === 'function';
+    if (canRenew && this.#mayConnect && !socket.active) socket.connect();
+    this.#cause = new ControllerError('DISCONNECTED', `Disconnected: ${reason}`);
+    this.#update();
+    this.#observer.disconnected(socket.active ? 'lost' : 'kicked', this.#cause);
+  }
+
+  #onConnectError({ message, data }: Error & { data?: unknown }): void {
+    if (this.#socket.active) {
+      this.#cause = new ControllerError('DISCONNECTED', `Cannot connect: ${message}`);
+      return this.#update();
+    }
+    this.#cause = new ControllerError('DISCONNECTED', `Refused: ${message}`, data);
+    const delay = delayAfterRefusal(data, this.#refusalsInARow++);
+    if (delay === undefined) {
+      this.#update('refused');
+      return this.#observer.disconnected('refused', this.#cause);
+    }
+    // A listener ahead of this one may have closed the socket, or disposed of its last client.
+    if (this.#mayConnect) this.#retryIn(delay);
+    this.#update();
+  }
+
+  #afterConnectCall(): void {
+    this.#mayConnect = true;
+    this.#cancelRetry();
+    this.#update();
+  }
+
+  #afterDisconnectCall(): void {
+    // A `disconnect` listener may have connected it again.
+    this.#mayConnect = this.#socket.active;
+    this.#hasConnected = false;
+    this.#cancelRetry();
+    this.#cause = new ControllerError('DISCONNECTED', 'Disconnected: io client disconnect');
+    this.#update();
+    // At once, because a `connect()` that follows may be another user's.
+    this.#observer.disconnected('closed', this.#cause);
+    this.#observer.changed();
+  }
+
+  #retryIn(delay: number): void {
+    const socket = this.#socket;
+    const wait = socket.io.opts.autoUnref ? idleAfter : after;
+    this.#cancelRetry();
+    this.#retryTimer = wait(delay, () => socket.connect());
+  }
+
+  #cancelRetry(): void {
+    clearTimeout(this.#retryTimer);
+    this.#retryTimer = undefined;
+  }
+
+  #update(end?: End): void {
+    this.#end = end;
     // By then, a listener that connects again at once has done so.
-    void Promise.resolve().then(() => observer(endOf() ? 'ended' : 'changed', cause));
-  };
-  const giveUp = (): void => change('', end ?? 'closed');
-
-  io.on('reconnect_failed', giveUp);
-  return [
-    read,
-    () => io.off('reconnect_failed', giveUp),
-    listen(socket, 'connect', () => {
-      hasConnected = true;
-      cause = undefined;
-      change();
-    }),
-    listen(socket, 'disconnect', (reason: string) => {
-      change(`Disconnected: ${reason}`);
-      observer('lost', cause);
-    }),
-    listen(socket, 'connect_error', ({ message, data }: Error & { data?: unknown }) => {
-      if (socket.active) return change(`Cannot connect: ${message}`);
-      change(`Refused: ${message}`, 'refused', data);
-      observer('refused', cause);
-    }),
-    afterMethods(socket, (name) => {
-      if (name === 'connect') change();
-      if (name !== 'disconnect') return;
-      hasConnected = false;
-      change('Disconnected: io client disconnect');
-      // At once, because a `connect()` that follows may be another user's.
-      observer('ended', cause);
-    }),
-  ];
+    void Promise.resolve().then(() => {
+      const hasEnded = !this.#socket.connected && this.#findEnd();
+      if (hasEnded) this.#observer.disconnected('ended', this.#cause);
+      this.#observer.changed();
+    });
+  }
 }

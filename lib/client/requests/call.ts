@@ -1,15 +1,14 @@
-import type { Caller } from './caller';
-import type { CallSettings } from './request';
+import { type CallSettings, Request } from './request';
+import type { RequestTracker } from './request-tracker';
 
-/** Calls the method `e`. */
+/** Calls a method of the server. */
 export function call(
-  caller: Caller,
+  tracker: RequestTracker,
   settings: CallSettings,
-  e: string,
+  name: string,
   args: unknown[],
 ): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    const request = { frame: { i: 0, e }, settings, resolve, reject };
-    caller.start(request, args);
+    tracker.start(new Request({ i: 0, e: name }, settings, { resolve, reject }), args);
   });
 }

@@ -1,7 +1,7 @@
 import type { Manager, Socket } from 'socket.io-client';
 import { ControllerError } from '../../protocol/errors';
 import { BATCH_EVENT, type Frame } from '../../protocol/frames';
-import { type Lane, Outbox, type Weight } from '../../protocol/outbox';
+import { type Lane, MAX_ATTACHMENTS, Outbox, type Weight } from '../../protocol/outbox';
 import { checkAttachments, isBinary, sizeOfBinary } from '../../protocol/snapshot';
 import { getOrMake } from '../../helpers/collections';
 import { outboxes } from '../copies';
@@ -13,14 +13,6 @@ import {
   maxPayloadOf,
   writeEvent,
 } from '../socket-io-internals';
-
-/** Gets frames onto one socket: in order with its plain emits, and never as a packet too large. */
-export type Channel = [
-  /** Throws for a frame that would make the server close the connection. */
-  send: (frame: Frame, weight: Weight, batch: boolean) => void,
-  /** Takes back a frame that has not left yet, and tells whether it could. */
-  withdraw: (frame: Frame) => boolean,
-];
 
 /** It is emptied ahead of any other packet, to keep the order. */
 function createOutbox(manager: Manager): Outbox {
@@ -50,23 +42,43 @@ function checkExactSize(socket: Socket, frame: Frame): void {
   });
 }
 
-export function createChannel(socket: Socket): Channel {
-  const outbox = getOrMake(outboxes, socket.io, () => createOutbox(socket.io));
-  const lane = {
-    maxBytes: 0,
-    deliver(payload: Frame | Frame[]): void {
-      if (socket.connected) writeEvent(socket, [BATCH_EVENT, payload]);
-    },
-  } satisfies Lane;
-  return [
-    (frame, weight, batch) => {
-      weight.hasBlob &&= !carriesBlobs(socket);
-      checkAttachments(weight, maxAttachmentsOf(socket));
-      lane.maxBytes = maxPayloadOf(socket) - envelopeBytesOf(socket);
-      if (weight.bytes > lane.maxBytes) checkExactSize(socket, frame);
-      if (batch) outbox.push(lane, frame, weight);
-      else lane.deliver(frame);
-    },
-    (frame) => outbox.withdraw(frame),
-  ];
+/** Gets frames onto one socket: in order with its plain emits, and never as a packet too large. */
+export class Channel implements Lane {
+  readonly maxAttachments: number;
+  /** Each connection may have another limit, so it is read again for each frame. */
+  maxBytes = 0;
+  #socket: Socket;
+  #outbox: Outbox;
+
+  constructor(socket: Socket) {
+    this.#socket = socket;
+    this.#outbox = getOrMake(outboxes, socket.io, () => createOutbox(socket.io));
+    this.maxAttachments = maxAttachmentsOf(socket);
+  }
+
+  /** Throws for a frame that would lose its contents, or make the server close the connection. */
+  send(frame: Frame, weight: Weight, batch: boolean): void {
+    const socket = this.#socket;
+    weight.hasBlob &&= !carriesBlobs(socket);
+    checkAttachments(weight, this.maxAttachments);
+    this.maxBytes = maxPayloadOf(socket) - envelopeBytesOf(socket);
+    if (weight.bytes > this.maxBytes) checkExactSize(socket, frame);
+    if (!batch) return this.deliver(frame);
+    if (weight.attachments && this.#mayOverfill()) this.#outbox.flush();
+    this.#outbox.push(this, frame, weight);
+  }
+
+  /** Takes back a frame that has not left yet, and tells whether it could. */
+  withdraw(frame: Frame): boolean {
+    return this.#outbox.withdraw(frame);
+  }
+
+  deliver(payload: Frame | Frame[]): void {
+    if (this.#socket.connected) writeEvent(this.#socket, [BATCH_EVENT, payload]);
+  }
+
+  /** The outbox of an older copy of this package knows only the default limit on attachments. */
+  #mayOverfill(): boolean {
+    return this.maxAttachments < MAX_ATTACHMENTS && !(this.#outbox instanceof Outbox);
+  }
 }

@@ -1,7 +1,10 @@
+import type { Timer } from '../../helpers/timers';
 import { ControllerError } from '../../protocol/errors';
 import type { Cursor, ItemsFrame, RequestFrame } from '../../protocol/frames';
 import type { Weight } from '../../protocol/outbox';
-import type { Timer } from '../../helpers/timers';
+import type { Stop } from '../listening';
+import type { RequestState } from './request-states';
+import { abortReasonOfSignal } from './signals';
 
 /** One of the clients that share a socket. */
 export interface Owner {
@@ -22,33 +25,44 @@ export interface CallSettings {
   cursor?: Cursor;
 }
 
-/** A call, or a stream, that the server has yet to finish. */
-export interface Request {
-  frame: RequestFrame;
-  settings: CallSettings;
+/** Whoever made a request, and is told what comes of it. */
+export interface Consumer {
   resolve(value: unknown): void;
   reject(error: unknown): void;
   /** Takes a stream's items. */
   receive?(frame: ItemsFrame): void;
-  /** Whether a stream goes on after a reconnect. Unknown until the server has opened it once. */
-  isResumable?: boolean;
-  /** Brings a stream's frame up to date, just before it is sent again. */
+  /** Brings a stream's frame up to date, just before it is sent on a later connection. */
   reopen?(): void;
-
-  // The rest is set by the `Caller`.
-  weight?: Weight;
-  timer?: Timer;
-  /** Listens to the signal. */
-  onAbort?: () => void;
-  /** Whether it is a call that the server is to keep a receipt of. */
-  isRetried?: boolean;
-  /** Whether it was sent on an earlier connection. */
-  isRepeat?: boolean;
 }
 
-/** Why nothing more may be done under these settings, as a list: a signal's reason can be any value. */
-export function stopOf({ owner, signal }: CallSettings): [unknown] | undefined {
-  return signal?.aborted ? [signal.reason] : owner.disposal && [owner.disposal];
+/** A call or a stream. Only the `RequestTracker` changes its fields. */
+export class Request {
+  state: RequestState = 'new';
+  /** Known once its arguments have been packed. */
+  weight: Weight | undefined;
+  timer: Timer;
+  stopWatchingSignal: Stop | undefined;
+
+  constructor(
+    readonly frame: RequestFrame,
+    readonly settings: CallSettings,
+    readonly consumer: Consumer,
+  ) {}
+
+  get isStream(): boolean {
+    return this.frame.w !== undefined;
+  }
+
+  /** Whether the server is to keep a receipt of it. Functions last for one connection only. */
+  get wantsReceipt(): boolean {
+    return !!this.settings.retry && !this.frame.c && !this.isStream;
+  }
+}
+
+/** Why nothing more may be done under these settings. It is boxed, as a reason can be any value. */
+export function abortReasonOf({ owner, signal }: CallSettings): { error: unknown } | undefined {
+  if (signal?.aborted) return { error: abortReasonOfSignal(signal) };
+  return owner.disposal && { error: owner.disposal };
 }
 
 export function unsendable(error: unknown): ControllerError {

@@ -1,95 +1,139 @@
 import { ControllerError } from '../../protocol/errors';
-import type { RequestFrame } from '../../protocol/frames';
-import type { Caller } from './caller';
-import { type CallSettings, type Request, stopOf } from './request';
+import type { ItemsFrame, RequestFrame } from '../../protocol/frames';
+import { abortReasonOf, type CallSettings, type Consumer, Request } from './request';
+import type { RequestTracker } from './request-tracker';
 
 const DEFAULT_WINDOW = 256;
 
+/** Two stacks make a queue: `shift` would copy a long array for each item. */
+class ItemQueue {
+  #newest: unknown[] = [];
+  #oldest: unknown[] = [];
+
+  get size(): number {
+    return this.#newest.length + this.#oldest.length;
+  }
+
+  add(items: unknown[]): void {
+    for (const item of items) this.#newest.push(item);
+  }
+
+  take(): unknown {
+    if (!this.#oldest.length) this.#oldest = this.#newest.splice(0).reverse();
+    return this.#oldest.pop();
+  }
+}
+
+/** Holds a stream's items until they are read, and asks the server for more as they are. */
+class StreamConsumer implements Consumer {
+  #tracker: RequestTracker;
+  #request: Request;
+  #args: unknown[];
+  #window: number;
+  #items = new ItemQueue();
+  /** The items that are unread, and those that the server may still send. */
+  #asked: number;
+  /** Whether the server has opened it since it was last sent. */
+  #isOpen = false;
+  /** What to throw after the last item. */
+  #failure: { error: unknown } | undefined;
+  /** Whether the reader has been told of the end, or has left. */
+  #isDone = false;
+  #waitingReads: (() => void)[] = [];
+
+  constructor(tracker: RequestTracker, settings: CallSettings, name: string, args: unknown[]) {
+    const { window = DEFAULT_WINDOW, cursor } = settings;
+    const frame: RequestFrame = { i: 0, e: name, w: window };
+    if (cursor !== undefined) frame.k = cursor;
+    this.#tracker = tracker;
+    this.#request = new Request(frame, settings, this);
+    this.#args = args;
+    this.#window = this.#asked = window;
+  }
+
+  async next(): Promise<IteratorResult<unknown>> {
+    const request = this.#request;
+    if (request.state === 'new' && !this.#isDone) this.#tracker.start(request, this.#args);
+    while (!this.#isDone) {
+      const aborted = abortReasonOf(request.settings);
+      this.#askForMore();
+      if (this.#items.size && !aborted) {
+        this.#asked--;
+        return { done: false, value: this.#items.take() };
+      }
+      if (request.state === 'settled') {
+        this.#isDone = true;
+        const failure = aborted ?? this.#failure;
+        if (failure) throw failure.error;
+      } else {
+        await new Promise<void>((resolve) => this.#waitingReads.push(resolve));
+      }
+    }
+    return { done: true, value: undefined };
+  }
+
+  async return(value?: unknown): Promise<IteratorResult<unknown>> {
+    this.#isDone = true;
+    this.#tracker.cancel(this.#request);
+    return { done: true, value };
+  }
+
+  receive({ s: items, k: cursor }: ItemsFrame): void {
+    const { frame } = this.#request;
+    this.#isOpen = true;
+    frame.k = cursor ?? frame.k;
+    this.#items.add(items);
+    this.#wake();
+  }
+
+  reopen(): void {
+    const { frame } = this.#request;
+    const unread = this.#items.size;
+    this.#isOpen = false;
+    frame.k ??= null;
+    frame.w = Math.max(this.#window - unread, 1);
+    this.#asked = unread + frame.w;
+  }
+
+  resolve(): void {
+    if (this.#isOpen) return this.#wake();
+    const message = `"${this.#request.frame.e}" is no stream, or the server is too old`;
+    this.reject(new ControllerError('INVALID_INPUT', message));
+  }
+
+  reject(error: unknown): void {
+    this.#failure = { error };
+    this.#wake();
+  }
+
+  #askForMore(): void {
+    const { frame, state } = this.#request;
+    if (!this.#isOpen || state === 'settled' || this.#asked * 2 > this.#window) return;
+    this.#tracker.send({ n: frame.i, w: this.#window - this.#asked });
+    this.#asked = this.#window;
+  }
+
+  #wake(): void {
+    for (const resolve of this.#waitingReads.splice(0)) resolve();
+  }
+}
+
 /**
- * Reads the stream of the method `e`. This is no generator, whose `return()` would wait behind a
- * pending `next()` for an item that may never come.
+ * Reads the stream of a method of the server. This is no generator, whose `return()` would wait
+ * behind a pending `next()` for an item that may never come.
  */
 export function stream(
-  caller: Caller,
+  tracker: RequestTracker,
   settings: CallSettings,
-  e: string,
+  name: string,
   args: unknown[],
 ): AsyncIterableIterator<unknown> {
-  const { window = DEFAULT_WINDOW, cursor } = settings;
-  const frame: RequestFrame = { i: 0, e, w: window };
-  if (cursor !== undefined) frame.k = cursor;
-
-  // Two stacks make a queue: `shift` would copy a long array for each item.
-  const arrived: unknown[] = [];
-  let unread: unknown[] = [];
-  /** The items that are unread, and those that the server may still send. */
-  let asked = window;
-  let isOpen = false;
-  /** Once no more items come: the error to throw after the last, if there is one. */
-  let ending: unknown[] | undefined;
-  /** Whether the consumer has been told of the end, or has left. */
-  let isDone = false;
-  const waiting: (() => void)[] = [];
-
-  const wake = (): void => waiting.splice(0).forEach((resolve) => resolve());
-  const end = (...error: unknown[]): void => {
-    ending = error;
-    wake();
+  const consumer = new StreamConsumer(tracker, settings, name, args);
+  const iterator = {
+    next: () => consumer.next(),
+    return: (value?: unknown) => consumer.return(value),
+    // Hermes may lack the symbol, and then Babel's `for await` looks for this name.
+    [Symbol.asyncIterator ?? '@@asyncIterator']: (): unknown => iterator,
   };
-  const request: Request = {
-    frame,
-    settings,
-    reject: end,
-    resolve() {
-      if (isOpen) return end();
-      const message = `"${e}" is no stream, or the server is too old`;
-      end(new ControllerError('INVALID_INPUT', message));
-    },
-    receive({ s, k }) {
-      clearTimeout(request.timer);
-      isOpen = true;
-      request.isResumable = k !== undefined;
-      frame.k = k ?? frame.k;
-      s.forEach((item) => arrived.push(item));
-      wake();
-    },
-    reopen() {
-      const held = arrived.length + unread.length;
-      isOpen = false;
-      frame.k ??= null;
-      frame.w = Math.max(window - held, 1);
-      asked = held + frame.w;
-    },
-  };
-
-  return {
-    [Symbol.asyncIterator]() {
-      return this;
-    },
-    async next() {
-      if (!frame.i && !isDone) caller.start(request, args);
-      while (!isDone) {
-        const stop = stopOf(settings);
-        if (isOpen && !ending && asked * 2 <= window) {
-          caller.send({ n: frame.i, w: window - asked });
-          asked = window;
-        }
-        if (!unread.length) unread = arrived.splice(0).reverse();
-        if (unread.length && !stop) {
-          asked--;
-          return { done: false, value: unread.pop() };
-        }
-        if (ending) {
-          isDone = true;
-          for (const error of stop ?? ending) throw error;
-        } else await new Promise<void>((resolve) => waiting.push(resolve));
-      }
-      return { done: true, value: undefined };
-    },
-    async return(value?: unknown) {
-      isDone = true;
-      caller.cancel(request);
-      return { done: true, value };
-    },
-  };
+  return iterator as unknown as AsyncIterableIterator<unknown>;
 }
