@@ -8,6 +8,7 @@ import {
   type MethodsShape,
   wrapsGenerator,
 } from '../definition/shape';
+import { getOrMake } from '../helpers/collections';
 import { isSchema, type Schema } from '../helpers/standard-schema';
 import { controllersOf } from '../server/front-end';
 import type {
@@ -81,6 +82,11 @@ function describeMethod(method: PublicMethod): MethodDescription {
   };
 }
 
+/** An event with two different payloads is described as having any. */
+function agreed(payloads: Arguments[] = []): Arguments | undefined {
+  return new Set(payloads.map((it) => JSON.stringify(it))).size === 1 ? payloads[0] : undefined;
+}
+
 /** What `events` declares, and what the methods' `emit` options send. */
 function describeEvents(
   definitions: DefinitionShape[],
@@ -88,21 +94,22 @@ function describeEvents(
 ): EventDescription[] {
   const sent = new Map<string, JsonSchema[]>();
   const note = (event: string | undefined, payload: JsonSchema): void => {
-    if (event) sent.set(event, [...(sent.get(event) ?? []), payload]);
+    if (event) getOrMake(sent, event, () => []).push(payload);
   };
   for (const { emit, output } of methods.filter((method) => method.emit)) {
     note(emit!.event, output ? jsonSchemaOf(output, 'output') : {});
     note(emit!.failure, FAILURE);
   }
-  const payloads = new Map<string, Arguments | undefined>();
-  for (const [name, schemas] of sent) {
-    const agree = new Set(schemas.map((schema) => JSON.stringify(schema))).size === 1;
-    payloads.set(name, agree ? schemas[0] : undefined);
-  }
+  const declared = new Map<string, Arguments[]>();
   for (const [name, value] of definitions.flatMap((it) => Object.entries(it.events ?? {}))) {
-    payloads.set(name, argumentsOf(value, 'output') ?? payloads.get(name));
+    const payloads = getOrMake(declared, name, () => []);
+    const payload = argumentsOf(value, 'output');
+    if (payload) payloads.push(payload);
   }
-  const events = [...payloads].map(([name, payload]) => ({ name, payload }));
+  const events = [...new Set([...sent.keys(), ...declared.keys()])].map((name) => ({
+    name,
+    payload: agreed(declared.get(name)?.length ? declared.get(name) : sent.get(name)),
+  }));
   return sorted(events, (event) => event.name);
 }
 
@@ -113,7 +120,8 @@ export function describeNamespaces(io: Server): NamespaceDescription[] {
       definitions.flatMap(publicMethodsOf),
       ({ name, context }) => `${name}\0${context ?? ''}`,
     );
-    const descriptions = new Set(definitions.flatMap((it) => listOf(it.description)));
+    const texts = definitions.map((it) => listOf(it.description));
+    const descriptions = new Set(sorted(texts, String).flat());
     return {
       label,
       kind: !regexp ? 'fixed' : label.startsWith(`/${regexp.source}/`) ? 'regexp' : 'pattern',

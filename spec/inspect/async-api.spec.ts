@@ -186,6 +186,21 @@ test('the same controllers give the same bytes, in whatever order they were set 
   expect(new Set(bytes.match(/"default":[^,]*/g))).toEqual(new Set(['"default":20']));
 });
 
+test('two set-ups of one namespace give the same bytes in either order', () => {
+  const parts = [
+    { description: 'Rooms.', events: { said: z.string(), left: z.string() } },
+    { description: 'Moderation.', events: { said: z.number(), left: null } },
+  ];
+  const [one, other] = [parts, parts.toReversed()].map((definitions) => {
+    const { io, setup } = idleServer();
+    for (const definition of definitions) setup('/a', definition);
+    return toAsyncApi(io, INFO);
+  });
+  expect(JSON.stringify(one)).toBe(JSON.stringify(other));
+  expect(one.channels.a.description).toBe('Moderation.\n\nRooms.');
+  expect(one.channels.a.messages['event.left'].payload).toMatchObject({ type: 'string' });
+});
+
 test('it follows set-ups and removals', async () => {
   const { io, setup } = idleServer();
   await parsed(toAsyncApi(io, INFO));

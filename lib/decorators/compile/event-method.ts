@@ -159,7 +159,9 @@ export function passCallback(handler: AnyFunction, isAwaited: boolean): void {
 }
 
 export function joinDescriptions(sources: { description?: string }[]): { description?: string } {
-  const description = [...new Set(sources.flatMap((it) => it.description ?? []))].join('\n\n');
+  const description = [...new Set(sources.flatMap((it) => it.description ?? []))]
+    .sort()
+    .join('\n\n');
   return description ? { description } : {};
 }
 

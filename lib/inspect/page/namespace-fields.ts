@@ -1,6 +1,7 @@
-import { compile, parse, type Token } from 'path-to-regexp';
+import { type ParamData, parse, type Token } from 'path-to-regexp';
 import type { NamespaceDescription } from '../description';
 import { element } from './dom';
+import { nameFor } from './namespace-name';
 import { exampleString } from './schema/example-string';
 import { InputError } from './values';
 
@@ -48,8 +49,9 @@ function patternFields(label: string): NamespaceFields {
     }
   };
   add(parse(label).tokens, false);
-  const values = (): object => Object.fromEntries([...readers].map(([key, read]) => [key, read()]));
-  return { labels, readName: () => compile(label)({ ...values() }) };
+  const values = (): ParamData =>
+    Object.fromEntries([...readers].map(([key, read]) => [key, read()]));
+  return { labels, readName: () => nameFor(label, values()) };
 }
 
 export function fieldsFor({ label, kind }: NamespaceDescription): NamespaceFields {
