@@ -1,0 +1,2 @@
+export { applyChange, type Change, type LiveItem } from './change';
+export { compare, reconcile } from './compare';
