@@ -12,8 +12,6 @@ export interface Weight {
   alone: boolean;
   /** It holds a `Blob`, which only a browser can send, and only with the default parser. */
   hasBlob?: boolean;
-  /** The class of an object in it whose contents JSON cannot see, such as `FormData`. */
-  opaqueClass?: string;
 }
 
 /** Where batches go. A connection has one lane for each of its namespaces. */

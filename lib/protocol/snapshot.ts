@@ -104,6 +104,7 @@ function snapshotObject(value: object, weight: Weight, depth: number, converted:
   // V8 clones a whole object faster than it adds keys, and a spread keeps an own `__proto__` own.
   const copy = { ...source };
   for (const key in copy) {
+    if (!Object.prototype.hasOwnProperty.call(copy, key)) continue;
     const original = copy[key];
     const item = snapshot(original, weight, depth + 1);
     weight.bytes += key.length * BYTES_PER_CHARACTER + 4;

@@ -60,3 +60,19 @@ test('the copy encodes as the original does, within its weight', () => {
     { seed: 1, numRuns: 500 },
   );
 });
+
+test.each([[{ nested: true }], [1n], ['text']])(
+  'what Object.prototype has been given (%#) is neither copied nor weighed',
+  (given) => {
+    const clean = take({ a: { b: 1 } });
+    const prototype: any = Object.prototype;
+    let taken;
+    try {
+      prototype.given = given;
+      taken = take({ a: { b: 1 } });
+    } finally {
+      delete prototype.given;
+    }
+    expect(taken).toEqual(clean);
+  },
+);
