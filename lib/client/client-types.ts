@@ -1,6 +1,7 @@
 import type { Socket } from 'socket.io-client';
 import type { AnyFunction, Unchecked } from '../definition/shape';
 import type { Flatten, TraitsOf } from '../definition/traits';
+import type { ControllerError } from '../protocol/errors';
 import type { Cursor } from '../protocol/frames';
 import type { ClientStatus } from './status';
 import type { RemoteEvents, RemoteMethods, RemoteStreams } from './remote-types';
@@ -97,6 +98,8 @@ export interface Client<Controller = unknown> {
   };
   /** Where the socket's connection stands. After `dispose`, it is `'closed'`. */
   readonly status: ClientStatus;
+  /** While the status is `'refused'`: the guard's error, or `UNAUTHORIZED` if access was revoked. */
+  readonly refusal?: ControllerError | undefined;
   /** Calls `listener` with each new status, until the function that it returns is called. */
   onStatus(listener: (status: ClientStatus) => unknown): () => void;
   /** Ends this client's calls and streams, and removes its listeners. The socket stays open. */

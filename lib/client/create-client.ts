@@ -79,6 +79,9 @@ export function createClient<Controller = unknown>(
     get status(): ClientStatus {
       return owner.disposal ? 'closed' : group.status.current;
     },
+    get refusal(): ControllerError | undefined {
+      return owner.disposal ? undefined : group.status.refusal;
+    },
     onStatus(listener: (status: ClientStatus) => unknown): Stop {
       let last = client.status;
       const tell = (): void => {

@@ -2,7 +2,7 @@ import type { Socket } from 'socket.io-client';
 import { after, idleAfter, type Timer } from '../helpers/timers';
 import { ControllerError } from '../protocol/errors';
 import { afterMethods, listen, type Stop } from './listening';
-import { delayAfterRefusal } from './retry-after';
+import { delayAfterRefusal, errorOfRefusal } from './refusals';
 
 /**
  * Where a client's socket stands. From `'refused'` and `'closed'`, only `socket.connect()` leads on.
@@ -46,6 +46,8 @@ export class SocketStatus {
   #end: End | undefined;
   /** Why it is not connected, if that is known. */
   #cause: ControllerError | undefined;
+  /** The server's own words, for as long as `#end` is `'refused'`. */
+  #refusal: ControllerError | undefined;
   /** Why the server is about to disconnect it. */
   #notice: 'expired' | 'revoked' | undefined;
   /** Present while it waits out a `retryAfter`. */
@@ -81,6 +83,10 @@ export class SocketStatus {
     return this.#findEnd() ?? (this.#hasConnected ? 'reconnecting' : 'connecting');
   }
 
+  get refusal(): ControllerError | undefined {
+    return this.current === 'refused' ? this.#refusal : undefined;
+  }
+
   /** The status and its cause, for an error's message. */
   describe(): string {
     return this.#cause ? `${this.current}. ${this.#cause.message}` : this.current;
@@ -104,6 +110,8 @@ export class SocketStatus {
     this.#hasConnected = true;
     this.#refusalsInARow = 0;
     this.#cause = undefined;
+    // One that recovery has just replayed was about an earlier connection.
+    this.#notice = undefined;
     this.#update();
   }
 
@@ -113,7 +121,7 @@ export class SocketStatus {
     const notice = reason === 'io server disconnect' ? this.#notice : undefined;
     this.#notice = undefined;
     if (notice === 'revoked') {
-      this.#cause = new ControllerError('UNAUTHORIZED', 'Access was revoked');
+      this.#cause = this.#refusal = new ControllerError('UNAUTHORIZED', 'Access was revoked');
       this.#update(socket.active || !this.#mayConnect ? undefined : 'refused');
       return this.#observer.disconnected('revoked', this.#cause);
     }
@@ -132,6 +140,7 @@ export class SocketStatus {
     this.#cause = new ControllerError('DISCONNECTED', `Refused: ${message}`, data);
     const delay = delayAfterRefusal(data, this.#refusalsInARow++);
     if (delay === undefined) {
+      this.#refusal = errorOfRefusal(message, data);
       this.#update('refused');
       return this.#observer.disconnected('refused', this.#cause);
     }

@@ -49,21 +49,26 @@ test("the application's own listeners are removed as it asked", async () => {
   expect(listener).not.toHaveBeenCalled();
 });
 
-test('after a sleep past the heartbeat, calls wait for the next connection as emits do', async () => {
-  const { client, socket, read, write } = await scripted();
-  // Older versions lose a plain emit too.
-  if (!socket.io.engine._hasPingExpired) return;
-  const clock = jest.spyOn(Date, 'now').mockReturnValue(Date.now() + 3_600_000);
-  const call = client.methods.first();
-  socket.emit('plain', 'second');
-  void client.streams.third().next().catch(echo);
-  clock.mockRestore();
-  expect(await next(socket, 'disconnect')).toBe('ping timeout');
-  const frames = [await read(), await read(), await read()];
-  expect(frames.map((it) => it.e ?? it.plain)).toEqual(['first', 'second', 'third']);
-  await write({ r: frames[0].i, v: 'answered' });
-  expect(await call).toBe('answered');
-});
+// Older versions do not notice a sleep, and lose a plain emit too.
+const [major, minor] = require('socket.io-client/package.json').version.split('.').map(Number);
+const testFrom48 = major > 4 || minor >= 8 ? test : test.skip;
+
+testFrom48(
+  'after a sleep past the heartbeat, calls wait for the next connection as emits do',
+  async () => {
+    const { client, socket, read, write } = await scripted();
+    const clock = jest.spyOn(Date, 'now').mockReturnValue(Date.now() + 3_600_000);
+    const call = client.methods.first();
+    socket.emit('plain', 'second');
+    void client.streams.third().next().catch(echo);
+    clock.mockRestore();
+    expect(await next(socket, 'disconnect')).toBe('ping timeout');
+    const frames = [await read(), await read(), await read()];
+    expect(frames.map((it) => it.e ?? it.plain)).toEqual(['first', 'second', 'third']);
+    await write({ r: frames[0].i, v: 'answered' });
+    expect(await call).toBe('answered');
+  },
+);
 
 test("an empty batch with recovery's offset is harmless", async () => {
   const { socket, peer, rest, onError } = await scripted();

@@ -53,3 +53,28 @@ export async function drain(stream) {
 }
 
 export const failed = (code, text = '') => ({ code, message: expect.stringContaining(text) });
+
+/** Resolves once the client has that status. */
+export function reach(client, wanted: string) {
+  return new Promise<void>((resolve) => {
+    if (client.status === wanted) resolve();
+    else client.onStatus((status) => status === wanted && resolve());
+  });
+}
+
+/**
+ * Returns a function that fires, at once, the timers that are set from now on with a delay in its
+ * range, unless they were cleared. The connection's own timers stay real.
+ */
+export function skippableTimers() {
+  const set = jest.spyOn(globalThis, 'setTimeout');
+  const clear = jest.spyOn(globalThis, 'clearTimeout');
+  return (least: number, most = least) => {
+    for (const [index, [expire, delay = 0]] of [...set.mock.calls].entries()) {
+      const timer = set.mock.results[index].value;
+      if (delay < least || delay > most || clear.mock.calls.some(([it]) => it === timer)) continue;
+      clearTimeout(timer);
+      expire();
+    }
+  };
+}

@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { getEventListeners } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { next } from '../support/loopback';
-import { drain, failed, scripted } from './scripted-server';
+import { deferred, next } from '../support/loopback';
+import { drain, failed, scripted, skippableTimers } from './scripted-server';
 
 const DONE = { done: true, value: undefined };
+/** No other timer has this delay, and it is shorter than the heartbeat. */
+const TIMEOUT = 33_333;
 
 test('the request leaves when iteration starts, and the items come before the end', async () => {
   const { client, read, rest, write } = await scripted();
@@ -104,13 +105,17 @@ describe('ending', () => {
   });
 
   test('the time limit covers the opening only, and callbacks last as long as the stream', async () => {
-    const { client, read, write, peer } = await scripted();
+    const { client, read, write } = await scripted();
+    const skip = skippableTimers();
     const callback = jest.fn();
-    peer().once('$rpc', ([{ i }]) => peer().emit('$rpc', { r: i, s: [] }));
-    const quiet = drain(client.with({ timeout: 500 }).streams.quiet(callback));
+    const { streams } = client.with({ timeout: TIMEOUT });
+    const quiet = drain(streams.quiet(callback));
     const { i: r } = await read();
-    const unopened = await drain(client.with({ timeout: 600 }).streams.unopened());
-    expect(unopened).toEqual([failed('TIMEOUT')]);
+    await write({ r, s: [] });
+    const unopened = drain(streams.unopened());
+    jest.spyOn(Date, 'now').mockReturnValue(Date.now() + TIMEOUT + 1);
+    skip(TIMEOUT);
+    expect(await unopened).toEqual([failed('TIMEOUT')]);
     await write({ i: 1, r, f: 0 }, { r, s: [1] }, { r }, { i: 2, r, f: 0 });
     expect(await quiet).toEqual([1]);
     expect(callback).toHaveBeenCalledTimes(1);
@@ -169,10 +174,16 @@ describe('across a reconnect', () => {
   });
 
   test('the wait for a connection has no time limit, and the new opening has', async () => {
-    const { io, cut, items, read } = await opened({ timeout: 400 });
-    io.use((_socket, go) => void sleep(500).then(() => go()));
+    const skip = skippableTimers();
+    const { io, cut, items, read } = await opened({ timeout: TIMEOUT });
+    const attempt = deferred();
+    io.use((_socket, admit) => attempt.resolve(admit));
     await cut();
+    const admit = await attempt.promise;
+    skip(TIMEOUT);
+    admit();
     expect(await read()).toMatchObject({ k: 'b' });
+    skip(TIMEOUT);
     expect(await items).toEqual(['a', 'b', failed('TIMEOUT')]);
   });
 

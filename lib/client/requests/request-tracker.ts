@@ -14,6 +14,7 @@ import { BYTES_PER_CHARACTER, emptyWeight } from '../../protocol/snapshot';
 import { isForeign, nextId } from '../copies';
 import { listen, type Report, type Stop } from '../listening';
 import type { ConnectionEvent } from '../status';
+import { prepareArguments } from './arguments';
 import { Channel } from './channel';
 import { abortReasonOf, type Owner, type Request, unsendable } from './request';
 import { isQueued, NEXT_STATE, type OpenState } from './request-states';
@@ -71,7 +72,11 @@ export class RequestTracker {
         request.stopWatchingSignal = onAbort(settings.signal, (why) => this.cancel(request, why));
       }
       const lifetime = request.isStream ? Infinity : settings.timeout;
-      request.weight = this.#functions.pack(frame, bindToOwner(args, settings.owner), lifetime);
+      request.weight = this.#functions.pack(
+        frame,
+        prepareArguments(args, settings.owner),
+        lifetime,
+      );
       if (request.wantsReceipt) this.#tickets.ensureKey();
     } catch (error) {
       return this.#fail(request, unsendable(error));
@@ -214,15 +219,6 @@ export class RequestTracker {
     clearTimeout(request.timer);
     request.stopWatchingSignal?.();
   }
-}
-
-/** Functions outlive their call, but not their client. */
-function bindToOwner(args: unknown[], owner: Owner): unknown[] {
-  return args.map((argument) =>
-    typeof argument === 'function'
-      ? (...values: unknown[]): unknown => (owner.disposal ? undefined : argument(...values))
-      : argument,
-  );
 }
 
 /** Whether it is a result, a failure, a stream's items or a ticket. */

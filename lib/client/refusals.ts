@@ -1,3 +1,5 @@
+import { ControllerError } from '../protocol/errors';
+
 /** The least wait. It doubles with each refusal in a row, so that a `retryAfter` of 0 is no busy loop. */
 const FIRST_FLOOR_MS = 25;
 const HIGHEST_FLOOR_MS = 1000;
@@ -19,4 +21,12 @@ export function delayAfterRefusal(refusal: unknown, earlierRefusals: number): nu
   const floor = Math.min(FIRST_FLOOR_MS * 2 ** earlierRefusals, HIGHEST_FLOOR_MS);
   const wait = Math.min(Math.max(retryAfter, floor), LONGEST_WAIT_MS);
   return Math.ceil(wait * (1 + JITTER * Math.random()));
+}
+
+/** A guard's error, from its `connect_error`. Socket.IO's own middleware need not give a code. */
+export function errorOfRefusal(message: string, refusal: unknown): ControllerError {
+  const { code, details } = (refusal ?? {}) as { code?: unknown; details?: unknown };
+  return typeof code === 'string'
+    ? new ControllerError(code, message, details)
+    : new ControllerError('UNAUTHORIZED', message, refusal);
 }
