@@ -22,6 +22,9 @@ export const outboxes: Shared[1] = shared[1];
 export const receiptKeys: Shared[2] = shared[2];
 export const clients: Shared[3] = shared[3];
 
+/** A client's function that returns the client itself, from behind a proxy or a copy. */
+export const ORIGINAL: unique symbol = Symbol.for('socket.io-driver/client/original');
+
 /** This copy's frame ids count down from here. Those of versions that share nothing count up from 0. */
 const ID_BASE = 0 - shared[0]++ * 2 ** 40;
 let lastId = ID_BASE;

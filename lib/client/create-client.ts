@@ -4,7 +4,7 @@ import { ControllerError } from '../protocol/errors';
 import { attempt } from '../helpers/thenable';
 import { ClientGroup } from './client-group';
 import type { CallOptions, Client, ClientOptions } from './client-types';
-import { clients } from './copies';
+import { clients, ORIGINAL } from './copies';
 import type { Stop } from './listening';
 import { LocalController, type LocalDefinition } from './local-controller';
 import { checkOptions } from './options';
@@ -94,6 +94,7 @@ export function createClient<Controller = unknown>(
       return () => owner.watchers.delete(tell);
     },
     dispose,
+    [ORIGINAL]: (): unknown => client,
     contextName: undefined,
     switchContext: (name: string | undefined) => local.switchContext(name),
   };
