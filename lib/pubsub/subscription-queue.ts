@@ -5,23 +5,18 @@ export interface Subscriber {
   once(event: 'ready', listener: () => void): unknown;
 }
 
-/**
- * Dynamic namespaces subscribe and unsubscribe all the time. node-redis forgets a command that was
- * in flight when Redis went away, and may skip a SUBSCRIBE while an UNSUBSCRIBE is undoing an
- * earlier one. Either leaves a namespace deaf to other nodes, so each channel's commands take turns.
- */
-export class SubscriptionQueue {
-  #client: Subscriber;
-  #lastOn = new Map<unknown, Promise<unknown>>();
-  #reconnected: Promise<void> | undefined;
+/** Takes a subscriber's commands, and sees that each takes effect, in order, through any outage. */
+export interface Subscriptions {
+  add(channels: unknown[], send: () => unknown): Promise<unknown>;
+}
 
-  constructor(client: Subscriber) {
-    this.#client = client;
-  }
+/** A command waits until the earlier ones on its channels have been answered. */
+export abstract class ChannelTurns implements Subscriptions {
+  #lastOn = new Map<unknown, Promise<unknown>>();
 
   add(channels: unknown[], send: () => unknown): Promise<unknown> {
     const earlier = channels.flatMap((channel) => this.#lastOn.get(channel) ?? []);
-    const run = (): Promise<unknown> => this.#sendUntilAnswered(send);
+    const run = (): Promise<unknown> => this.sendUntilAnswered(send);
     const sent = earlier.length ? Promise.all(earlier).then(run) : run();
     const forget = (): void => {
       for (const it of channels) if (this.#lastOn.get(it) === done) this.#lastOn.delete(it);
@@ -31,7 +26,24 @@ export class SubscriptionQueue {
     return sent;
   }
 
-  async #sendUntilAnswered(send: () => unknown): Promise<unknown> {
+  protected abstract sendUntilAnswered(send: () => unknown): Promise<unknown>;
+}
+
+/**
+ * Dynamic namespaces subscribe and unsubscribe all the time. node-redis forgets a command that was
+ * in flight when Redis went away, and may skip a SUBSCRIBE while an UNSUBSCRIBE is undoing an
+ * earlier one. Either leaves a namespace deaf to other nodes, so each channel's commands take turns.
+ */
+export class SubscriptionQueue extends ChannelTurns {
+  #client: Subscriber;
+  #reconnected: Promise<void> | undefined;
+
+  constructor(client: Subscriber) {
+    super();
+    this.#client = client;
+  }
+
+  protected async sendUntilAnswered(send: () => unknown): Promise<unknown> {
     for (;;) {
       try {
         return await send();
@@ -47,14 +59,3 @@ export class SubscriptionQueue {
     }
   }
 }
-
-/**
- * ioredis keeps its commands in order through an outage, but by default fails them after about ten
- * seconds. With these options, a subscriber's wait for as long as it takes.
- */
-export const IOREDIS_SUBSCRIBER_OPTIONS = {
-  maxRetriesPerRequest: null,
-  enableOfflineQueue: true,
-  autoResendUnfulfilledCommands: true,
-  autoResubscribe: true,
-};

@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { IOREDIS_SUBSCRIBER_OPTIONS, SubscriptionQueue } from '../pubsub/subscription-queue';
+import { IOREDIS_SUBSCRIBER_OPTIONS } from '../pubsub/ioredis-subscriptions';
+import { subscriptionsOf } from '../pubsub/subscribers';
 import { isIoRedis } from './client';
 
 export type Command = (...args: unknown[]) => Promise<unknown>;
@@ -10,12 +11,13 @@ type Channels = [string, string];
 type Listener = (...args: Buffer[]) => void;
 
 export interface Duplicable {
-  duplicate(options: object): Duplicate;
+  readonly isCluster?: boolean;
+  duplicate(options?: object): Duplicate;
 }
 
 interface Duplicate extends EventEmitter {
   readonly isOpen: boolean;
-  readonly isReady: boolean;
+  readonly status?: string;
   subscribe: Command;
   unsubscribe: Command;
   xRead?: Command;
@@ -47,9 +49,9 @@ export class StreamsSubscriptions {
   /** A connection for the adapter, which uses it either to read the stream or to subscribe. */
   duplicate(redis: Duplicable): Duplicate {
     const isIo = isIoRedis(redis);
-    const client = redis.duplicate(
-      isIo ? IOREDIS_SUBSCRIBER_OPTIONS : { disableOfflineQueue: false },
-    );
+    const options = isIo ? IOREDIS_SUBSCRIBER_OPTIONS : { disableOfflineQueue: false };
+    // A cluster of ioredis has other options, and takes addresses here.
+    const client = redis.duplicate(redis.isCluster ? undefined : options);
     const name = isIo ? 'xread' : 'xRead';
     const read = client[name]!.bind(client);
     client[name] = (...args) =>
@@ -69,7 +71,7 @@ export class StreamsSubscriptions {
   }
 
   #forNodeRedis(client: Duplicate): object {
-    const queue = new SubscriptionQueue(client);
+    const queue = subscriptionsOf(client)!;
     const subscribe = client.subscribe.bind(client);
     return {
       subscribe: (channels: Channels, listener: Listener): void => {
@@ -92,7 +94,12 @@ export class StreamsSubscriptions {
     on('messageBuffer', (channel: Buffer, message: Buffer) => {
       listeners.get(channel.toString())?.(channel, message);
     });
-    const onError = this.#onError;
+    const queue = subscriptionsOf(client)!;
+    const change = (command: Command, channels: string[]): void => {
+      queue
+        .add(channels, () => command(channels))
+        .catch((error) => client.status !== 'end' && this.#onError(error));
+    };
     let asked: Channels | undefined;
 
     const listen = (channels: Channels, listener: Listener): void =>
@@ -100,13 +107,13 @@ export class StreamsSubscriptions {
         channels,
         () => {
           for (const it of channels) listeners.set(it, listener);
-          subscribe(channels).catch(onError);
+          change(subscribe, channels);
         },
         () => {
           const own = channels.filter(
             (it) => listeners.get(it) === listener && listeners.delete(it),
           );
-          client.unsubscribe(own).catch(onError);
+          change(client.unsubscribe.bind(client), own);
         },
       );
 
@@ -115,7 +122,7 @@ export class StreamsSubscriptions {
         asked = channels;
         // ioredis calls this too, when it has reconnected, and adds no listener.
         const known = channels.filter((it) => listeners.has(it));
-        if (known.length) subscribe(known).catch(onError);
+        if (known.length) change(subscribe, known);
       },
       on(event: string, listener: Listener): unknown {
         if (event !== 'messageBuffer' || !asked) return on(event, listener);

@@ -17,14 +17,18 @@ export async function freePort(): Promise<number> {
 
 /**
  * A redis-server of the caller's own, on a free loopback port. Call `stop` when done. With
- * `durable`, what it has acknowledged survives `kill`; without, it restarts empty.
+ * `durable`, what it has acknowledged survives `kill`; without, it restarts empty. `config` has
+ * more lines of redis.conf.
  */
-export async function startRedis({ durable = false } = {}) {
+export async function startRedis({ durable = false, config = {} } = {}) {
   const program = findProgram('redis-server', 'redis-server');
   const port = await freePort();
   const dir = mkdtempSync(join(tmpdir(), 'redis-'));
   const settings = { port, dir, bind: '127.0.0.1', save: '', appendonly: durable ? 'yes' : 'no' };
-  const args = Object.entries(settings).flatMap(([key, value]) => [`--${key}`, String(value)]);
+  const args = Object.entries({ ...settings, ...config }).flatMap(([key, value]) => [
+    `--${key}`,
+    String(value),
+  ]);
   let kill = async () => {};
 
   /** Starts it on the same port, after killing it if it is running. */
@@ -53,3 +57,5 @@ export async function startRedis({ durable = false } = {}) {
   });
   return { url: `redis://127.0.0.1:${port}`, port, kill: () => kill(), restart, stop };
 }
+
+export type RedisServer = Awaited<ReturnType<typeof startRedis>>;

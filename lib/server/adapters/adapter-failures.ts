@@ -2,11 +2,7 @@ import { isPromise } from 'node:util/types';
 import type { Namespace } from 'socket.io';
 import type { AnyFunction } from '../../definition/shape';
 import { onceASecond } from '../../helpers/once-a-second';
-import {
-  IOREDIS_SUBSCRIBER_OPTIONS,
-  type Subscriber,
-  SubscriptionQueue,
-} from '../../pubsub/subscription-queue';
+import { subscriptionsOf } from '../../pubsub/subscribers';
 import { type Report, reporterFor } from '../support/reporting';
 import {
   ADAPTER_HANDLERS,
@@ -119,13 +115,10 @@ export class AdapterFailures {
     const { pubClient, subClient } = redisClientsOf(adapter);
     if (isNew(pubClient)) wrap(pubClient, ['publish'], (run) => this.#watch(run(), '/'));
     if (!isNew(subClient)) return;
-    if ('isReady' in subClient) {
-      const queue = new SubscriptionQueue(subClient as Subscriber);
-      wrap(subClient, SUBSCRIPTIONS, (run, [channels]) => queue.add([channels].flat(), run));
-    } else if ('status' in subClient && 'options' in subClient) {
-      Object.assign(subClient.options as object, IOREDIS_SUBSCRIBER_OPTIONS);
-    }
-    wrap(subClient, COMMANDS, (run) => this.#watch(run(), '/'));
+    const subscriptions = subscriptionsOf(subClient);
+    wrap(subClient, COMMANDS, (run, [channels]) =>
+      this.#watch(subscriptions ? subscriptions.add([channels].flat(), run) : run(), '/'),
+    );
   }
 
   #watch(result: unknown, namespace: string): unknown {
