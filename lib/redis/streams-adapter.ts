@@ -1,5 +1,5 @@
 import type { Namespace } from 'socket.io';
-import { checkClient, type RedisClient } from './client';
+import { checkClient, isInLegacyMode, type RedisClient } from './client';
 import { type Command, type Duplicable, StreamsSubscriptions } from './streams-subscriptions';
 
 const PACKAGE = '@socket.io/redis-streams-adapter';
@@ -63,6 +63,9 @@ export function createStreamsAdapter(
   options: StreamsAdapterOptions = {},
 ): (namespace: Namespace) => Namespace['adapter'] {
   checkClient('createStreamsAdapter()', client, 'duplicate');
+  if (isInLegacyMode(client)) {
+    throw new TypeError('createStreamsAdapter(): "client" must be made without "legacyMode"');
+  }
   if (typeof onError !== 'function') {
     throw new TypeError('createStreamsAdapter(): "onError" must be a function. Options come third');
   }
