@@ -6,7 +6,7 @@ import { clientOf, reading, recorder, watching } from './support';
 /** Servers in this process, whose adapters pass `serverSideEmit` on unless the link is cut. */
 function network() {
   const servers: any[] = [];
-  const link = { isCut: false, sent: recorder<{ from: unknown; text: string }>() };
+  const link = { isCut: false, sent: recorder<{ from: unknown; text: string; at: number }>() };
   async function addNode() {
     const node = await startDriver();
     const { io } = node;
@@ -14,7 +14,7 @@ function network() {
     io.adapter(
       class extends (io.adapter() as any) {
         serverSideEmit(packet) {
-          link.sent.push({ from: io, text: packet[1] });
+          link.sent.push({ from: io, text: packet[1], at: performance.now() });
           const others = link.isCut ? [] : servers.filter((other) => other !== io);
           for (const other of others) {
             setImmediate(() => other._nsps.get(this.nsp.name)?._onServerSideEmit(packet));
@@ -81,6 +81,35 @@ test('an idle node sends one small heartbeat, however many namespaces it has', a
   const beats = await link.sent.until(({ length }) => length === 5);
   expect(performance.now() - began).toBeGreaterThan(4 * 45);
   expect(Math.max(...beats.map(({ text }) => text.length))).toBeLessThan(100);
+});
+
+test('a socket that comes and goes in a loop causes at most 20 messages a second', async () => {
+  const { addNode, link } = network();
+  const { setup, client } = await addNode();
+  setup('/a', online());
+  setup('/other', {});
+  const { connect } = client();
+  await connect('/other');
+  const socket = await connect('/a', { auth: { key: 'ann' } });
+  while (link.sent.seen.length < 25) await next(socket.disconnect().connect(), 'connect');
+  const times = link.sent.seen.map(({ at }) => at);
+  expect(Math.min(...times.slice(20).map((at, n) => at - times[n]))).toBeGreaterThanOrEqual(1000);
+});
+
+test("the rooms that a socket joins and leaves reach another node's lists", async () => {
+  const { addNode, link } = network();
+  const [one, two] = [await addNode(), await addNode()];
+  for (const { setup } of [one, two]) setup('/rooms/:id', online({ rooms: () => true }));
+  const [, bob] = [await one.enter('/rooms/7', 'ann'), await two.enter('/rooms/7', 'bob')];
+  const [ann, local] = [one, two].map(({ io }) => [...io.of('/rooms/7').sockets.values()][0]);
+  local.join('x');
+  const list = watching(bob, 'x');
+  ann.join(['x', 'y']);
+  await list.is('ann', 'bob');
+  ann.leave('x');
+  await list.is('bob');
+  // Nodes of the first release read an array.
+  expect(link.sent.seen.map(({ text }) => text).join()).toContain('"rooms":["x","y"]');
 });
 
 test('a node hears the others again after io.removeAllListeners()', async () => {

@@ -1,6 +1,7 @@
 import { watchPresence } from 'socket.io-driver/client';
 import { authenticated, presence } from 'socket.io-driver/realtime';
 import { z } from 'zod';
+import { Lists } from '../../lib/realtime/presence/lists';
 import { collect, deferred, next, roundTrip } from '../support/loopback';
 import { failure, startDriver } from '../support/serve';
 import { clientOf, watching } from './support';
@@ -172,6 +173,24 @@ describe('setPresence', () => {
     expect(JSON.stringify(await ann.methods.list({}))).toBe('[{"key":"ann","metas":[{"a":{}}]}]');
   });
 
+  test.each([{}, { connectionStateRecovery: {} }])(
+    'a change outlasts a reconnect if a connect listener makes it again (%j)',
+    async (serverOptions) => {
+      const options = { input: z.object({ away: z.boolean() }), meta: tab };
+      const { enter } = await start(options, {}, serverOptions);
+      const [ann, bob] = [await enter('ann', { tab: 1 }), await enter('bob')];
+      const send = () => ann.methods.setPresence({ away: true });
+      ann.socket.on('connect', send);
+      await send();
+      ann.socket.auth.tab = 2;
+      await reconnect(ann);
+      const [first] = await watching(bob).until(
+        ([{ metas }]) => metas[0].tab === 2 && metas[0].away,
+      );
+      expect(first).toEqual({ key: 'ann', metas: [{ tab: 2, away: true }] });
+    },
+  );
+
   test('does not exist without input', async () => {
     const ann = await (await start()).enter('ann');
     await expect(ann.methods.setPresence({})).rejects.toMatchObject({ code: 'NOT_FOUND' });
@@ -239,6 +258,30 @@ describe('rooms', () => {
     await all.is('ann');
     await roundTrip(ann.socket);
     expect(list.lists).toHaveLength(1);
+  });
+
+  test('a join or a leave does not go through the other rooms of its socket', async () => {
+    const { enter, io } = await start({ rooms });
+    const { id } = (await enter('ann')).socket;
+    const socket: any = io.of('/rooms/1').sockets.get(id);
+    const compare = jest.spyOn(Lists.prototype, 'change');
+    for (let n = 0; n < 5000; n++) socket.join(`#${n}`);
+    for (let n = 0; n < 4999; n++) socket.leave(`#${n}`);
+    expect(compare).not.toHaveBeenCalled();
+    const counts = () => ['#0', '#4999'].map((room) => socket.methods._presenceCount(room));
+    expect(counts()).toEqual([0, 1]);
+    socket.disconnect();
+    expect(counts()).toEqual([0, 0]);
+  });
+
+  test('_presenceCount counts members, not sockets, and makes no list', async () => {
+    const { enter, io } = await start({ rooms });
+    const clients = [await enter('ann'), await enter('ann'), await enter('bob')];
+    await clients[0].methods.join('#a');
+    const { methods }: any = io.of('/rooms/1').sockets.get(clients[0].socket.id);
+    const makeList = jest.spyOn(Lists.prototype, 'members');
+    expect([undefined, '#a', '#b'].map((it) => methods._presenceCount(it))).toEqual([2, 1, 0]);
+    expect(makeList).not.toHaveBeenCalled();
   });
 
   test('a rooms option that throws is reported, and the join goes through', async () => {

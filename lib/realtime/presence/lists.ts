@@ -35,23 +35,31 @@ export class Lists {
 
   /** An entry keeps its id, its namespace and its key for life. */
   change(id: string, before: Entry | undefined, after: Entry | undefined): void {
-    const { namespace, key, meta } = (after ?? before)!;
     const left = new Set(roomsOf(before));
     const hasSameMeta = JSON.stringify(before?.meta) === JSON.stringify(after?.meta);
     for (const room of roomsOf(after)) {
-      if (left.delete(room) && hasSameMeta) continue;
-      const listId = listIdOf(namespace, room);
-      const list = getOrMake(this.#lists, listId, () => new Map());
-      getOrMake(list, key, () => new Map()).set(id, meta);
-      this.#onChange(listId, key);
+      if (!left.delete(room) || !hasSameMeta) this.put(id, after!, room);
     }
-    for (const room of left) {
-      const listId = listIdOf(namespace, room);
-      const list = this.#lists.get(listId)!;
-      removeFrom(list, key, id);
-      if (!list.size) this.#lists.delete(listId);
-      this.#onChange(listId, key);
-    }
+    for (const room of left) this.remove(id, before!, room);
+  }
+
+  put(id: string, { namespace, key, meta }: Entry, room: Room): void {
+    const listId = listIdOf(namespace, room);
+    const list = getOrMake(this.#lists, listId, () => new Map());
+    getOrMake(list, key, () => new Map()).set(id, meta);
+    this.#onChange(listId, key);
+  }
+
+  remove(id: string, { namespace, key }: Entry, room: Room): void {
+    const listId = listIdOf(namespace, room);
+    const list = this.#lists.get(listId)!;
+    removeFrom(list, key, id);
+    if (!list.size) this.#lists.delete(listId);
+    this.#onChange(listId, key);
+  }
+
+  count(listId: string): number {
+    return this.#lists.get(listId)?.size ?? 0;
   }
 
   /** Sorted by key, and the metas by id, so that all nodes give the same list. */

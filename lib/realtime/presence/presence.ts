@@ -40,16 +40,20 @@ type Changed<Meta, Changes> = {
  * The methods that `presence` adds to a controller.
  *
  * @example
- * const count = (methods: PresenceMethods<{ name: string }>) => methods._presence().length;
+ * const count = (methods: PresenceMethods<{ name: string }>) => methods._presenceCount();
  */
 export type PresenceMethods<Meta, Input = undefined> = [Input] extends [undefined]
   ? {
       /** The list of the namespace, or of one room. */
       _presence(room?: string): Member<Meta>[];
+      /** How many members that list has, without making it. */
+      _presenceCount(room?: string): number;
     }
   : {
       /** The list of the namespace, or of one room. */
       _presence(room?: string): Member<Changed<Meta, SchemaType<Input, 'output'>>>[];
+      /** How many members that list has, without making it. */
+      _presenceCount(room?: string): number;
       setPresence: {
         input: Input;
         /** Merges `changes` into the socket's meta. */
@@ -114,6 +118,9 @@ export function presence<
     _presence(this: Socket, room?: string): Member<unknown>[] {
       const members = serverOf(this.nsp).lists.members(listIdOf(this.nsp.name, room ?? null));
       return structuredClone(members);
+    },
+    _presenceCount(this: Socket, room?: string): number {
+      return serverOf(this.nsp).lists.count(listIdOf(this.nsp.name, room ?? null));
     },
     'presence:watch': {
       handler(this: Socket, room: unknown): void {

@@ -3,6 +3,7 @@ import { ControllerError, reportError } from '../../index';
 import { getOrMake } from '../../helpers/collections';
 import type { Room } from './lists';
 import { mergeChanges, type Meta } from './meta';
+import type { Entry } from './replica';
 import type { ServerPresence } from './server-presence';
 import { tell } from './watchers';
 
@@ -25,6 +26,13 @@ function onLeave(this: Adapter, room: string, id: string): void {
   byAdapter.get(this)?.get(id)?.left(room);
 }
 
+/** A socket's entry shares this set with it, so that a join copies nothing. It travels as an array. */
+class Rooms extends Set<string> {
+  toJSON(): string[] {
+    return [...this];
+  }
+}
+
 /** A socket of this node, from `connected` until it disconnects: its entry, and what it watches. */
 export class PresentSocket {
   #socket: Socket;
@@ -32,7 +40,7 @@ export class PresentSocket {
   #description: Description;
   #id: string;
   #changes: Meta | undefined;
-  #rooms: Set<string>;
+  #rooms: Rooms;
   /** Only a client that has asked for a room's list is told when it may have one. */
   #watchesRooms = false;
 
@@ -47,7 +55,7 @@ export class PresentSocket {
     this.#server = server;
     this.#description = description;
     this.#id = server.replication.newId();
-    this.#rooms = new Set([...socket.rooms].filter((room) => this.#hasList(room)));
+    this.#rooms = new Rooms([...socket.rooms].filter((room) => this.#hasList(room)));
   }
 
   enter(): void {
@@ -92,13 +100,15 @@ export class PresentSocket {
   joined(room: string): void {
     if (!this.#hasList(room)) return;
     this.#rooms.add(room);
-    this.#publish();
+    this.#server.lists.put(this.#id, this.#entry, room);
+    this.#server.replication.resend(this.#id);
     if (this.#watchesRooms) tell([this.#socket], 'presence:joined', { room });
   }
 
   left(room: string): void {
     if (!this.#rooms.delete(room)) return;
-    this.#publish();
+    this.#server.lists.remove(this.#id, this.#entry, room);
+    this.#server.replication.resend(this.#id);
     if (this.unwatch(room)) tell([this.#socket], 'presence:list', { room, members: [] });
   }
 
@@ -114,12 +124,16 @@ export class PresentSocket {
   }
 
   #publish(): void {
+    this.#server.replication.set(this.#id, this.#entry);
+  }
+
+  get #entry(): Entry {
     const { key, meta } = this.#description;
-    this.#server.replication.set(this.#id, {
+    return {
       namespace: this.#socket.nsp.name,
       key,
       meta: { ...meta, ...this.#changes },
-      rooms: [...this.#rooms],
-    });
+      rooms: this.#rooms,
+    };
   }
 }

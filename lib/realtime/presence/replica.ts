@@ -4,7 +4,7 @@ export interface Entry {
   key: string;
   meta: unknown;
   /** Those of its rooms that have a list. */
-  rooms: string[];
+  rooms: Iterable<string>;
 }
 
 /** What a node tells the others about its own sockets. With no `changes`, it is a heartbeat. */
@@ -58,6 +58,11 @@ export class Replica {
     return !this.#own.size;
   }
 
+  /** Whether the last message left the others with entries of this node. */
+  get isListed(): boolean {
+    return !this.#wasEmpty;
+  }
+
   /** Whether the next message would be more than a heartbeat. */
   get hasNews(): boolean {
     return this.#isWanted || this.#unsent.size > 0 || this.#wants.size > 0;
@@ -67,6 +72,11 @@ export class Replica {
   set(id: string, entry: Entry | null): void {
     this.#unsent.set(id, entry);
     this.#apply(this.#own, id, entry);
+  }
+
+  /** The next message carries this entry again: its owner has changed it in place. */
+  resend(id: string): void {
+    this.#unsent.set(id, this.#own.get(id) ?? null);
   }
 
   /** Without `mayBeWhole`, a request for the whole waits for a later message. */

@@ -5,8 +5,8 @@ import { NodeChannel } from '../node-channel';
 import { type Entry, type Message, type OnChange, Replica } from './replica';
 import { Throttle } from './throttle';
 
-/** Changes within this many milliseconds share a message. */
-const SEND_INTERVAL = 50;
+/** Changes within this many ms share a message. That makes at most 20 a second, even if one is early. */
+const SEND_INTERVAL = 55;
 
 /** Requests for the whole keep coming while a large one is on its way. It is sent this often at most. */
 const MS_PER_WHOLE_ENTRY = 0.05;
@@ -65,8 +65,13 @@ export class Replication {
   set(id: string, entry: Entry | null): void {
     this.#replica.set(id, entry);
     // After the last socket, the process may be about to end.
-    if (this.#replica.isEmpty) this.#sending.runNow();
+    if (this.#replica.isEmpty && this.#replica.isListed) this.#sending.runEarly();
     else this.#sending.request();
+  }
+
+  resend(id: string): void {
+    this.#replica.resend(id);
+    this.#sending.request();
   }
 
   #send(): void {

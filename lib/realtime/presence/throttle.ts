@@ -16,6 +16,13 @@ export class Throttle {
     this.#timer = setTimeout(() => this.runNow(), wait).unref();
   }
 
+  /** Takes the next turn now. The one after it comes no sooner for that. */
+  runEarly(): void {
+    const turn = this.#ranAt + this.#interval;
+    this.runNow();
+    this.#ranAt = Math.max(this.#ranAt, turn);
+  }
+
   runNow(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
