@@ -1,7 +1,7 @@
 import { isArrayBuffer } from 'node:util/types';
 import type { ReceiptStore } from '../index';
 
-// Version 1 of what is kept in Redis, which docs/retries.md describes. Nodes of different releases
+// Version 1 of what is kept in Redis, which receipt-scripts.ts lays out. Nodes of different releases
 // share it: a change that an older one would misread needs a new version, beside this one.
 
 export const VERSION = 'v1';

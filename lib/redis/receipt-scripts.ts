@@ -1,5 +1,15 @@
 // One ticket's receipts are one hash, so that Redis can lose them only all together, and a missing
-// field proves that a call never started. Only OPEN creates a hash.
+// field proves that a call never started. Only OPEN creates a hash. Its fields, in version 1:
+//
+//     server          Redis's `run_id` when the hash was made
+//     replication     its `master_replid` then, if it had replicas or had been one; optional
+//     bytes           192 for each receipt, and the length of each answer
+//     <client>        how many receipts that client has here
+//     <client>:<id>   the receipt of that client's request `id`, which is one of:
+//
+//     running:<time>:<token>   `time` is a lease, in ms by Redis's clock. An expired one means `lost`
+//     answer:<JSON>            see receipt-format.ts
+//     lost                     it has run, and there is no answer. Any other text means the same
 
 /** For this many milliseconds after its node last said so, a call counts as running. */
 export const LEASE = 5000;
@@ -11,12 +21,24 @@ const RECEIPT_BYTES = 192;
 /** A client with no more receipts than this is refused only when the hash is quite full. */
 const FAIR_SHARE = 100;
 
-/** A restart from a snapshot, or a failover, may lose the last writes. Both change the run id. */
-const RUN_ID = `
-local function runId()
-  local info = redis.pcall('INFO', 'server')
-  return type(info) == 'string' and info:match('run_id:(%x+)') or ''
-end`;
+/**
+ * A restart from a snapshot, or a failover, may lose the last writes. A restart changes the run id,
+ * and so does a move to another server. A server that is demoted and promoted again keeps its run id,
+ * but gets a new replication id, and shows the old one as `master_replid2`, which was all zeros.
+ */
+const IDENTITY = `
+local function info(section)
+  local text = redis.pcall('INFO', section)
+  return type(text) == 'string' and text or ''
+end
+local function runId() return info('server'):match('run_id:(%x+)') or '' end
+local replication
+local function ofReplication(pattern)
+  replication = replication or info('replication')
+  return replication:match(pattern)
+end
+local function replicationId() return ofReplication('master_replid:(%x+)') end
+local function wasPromoted() return ofReplication('master_replid2:0*[1-9a-f]') end`;
 
 const NOW = `
 local function now()
@@ -37,15 +59,24 @@ local function remove(client, field, answerBytes)
   if redis.call('HINCRBY', KEYS[1], client, -1) == 0 then redis.call('HDEL', KEYS[1], client) end
 end`;
 
-/** Arguments: the lifetime. */
-export const OPEN = `${RUN_ID}
-redis.call('HSET', KEYS[1], 'server', runId(), 'bytes', 0)
-redis.call('PEXPIRE', KEYS[1], ARGV[1])`;
+/**
+ * Arguments: the lifetime. Answers `blind` if Redis does not say what a failover would change. A lone
+ * server's replication id is not kept, since it changes, with nothing lost, when a replica first joins.
+ */
+export const OPEN = `${IDENTITY}
+local server = runId()
+redis.call('HSET', KEYS[1], 'server', server, 'bytes', 0)
+redis.call('PEXPIRE', KEYS[1], ARGV[1])
+if not replicationId() then return 'blind' end
+if wasPromoted() or ofReplication('repl_backlog_active:1') then
+  redis.call('HSET', KEYS[1], 'replication', replicationId())
+end
+return server == '' and 'blind' or 'opened'`;
 
 /** Arguments: client, id, token, the hash's most bytes, and the ids of the calls that are done. */
-export const CLAIM = `${RUN_ID}${NOW}${REMOVE}
+export const CLAIM = `${IDENTITY}${NOW}${REMOVE}
 local client, token, maxBytes = ARGV[1], ARGV[3], tonumber(ARGV[4])
-local server = redis.call('HGET', KEYS[1], 'server')
+local server, history = unpack(redis.call('HMGET', KEYS[1], 'server', 'replication'))
 if not server then return 'outdated' end
 for i = 5, #ARGV do
   local field = client .. ':' .. ARGV[i]
@@ -62,6 +93,8 @@ if receipt then
   return tonumber(expiry) > now() and 'running' or 'lost'
 end
 if server ~= runId() then return 'outdated' end
+if history and history ~= replicationId() then return 'outdated' end
+if not history and wasPromoted() then return 'outdated' end
 if tonumber(bytes) > maxBytes * (tonumber(count or 0) < ${FAIR_SHARE} and 1 or 0.75) then return 'full' end
 redis.call('HSET', KEYS[1], field, lease(token))
 redis.call('HINCRBY', KEYS[1], 'bytes', ${RECEIPT_BYTES})

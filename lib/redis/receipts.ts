@@ -25,6 +25,10 @@ const CLAIMS = ['granted', 'running', 'lost', 'outdated', 'full'] as const;
 /** Redis does nothing else while a script runs. */
 const RENEWALS_AT_ONCE = 500;
 
+const NO_INFO =
+  'redisReceipts(): INFO gives this Redis user no run_id or master_replid, so a call may run twice ' +
+  'after a failover or a restart from a snapshot. Allow the command: ACL SETUSER <user> +info';
+
 const fieldOf = ({ client, id }: Attempt): string => `${client}:${id}`;
 
 class RedisStore implements ReceiptStore {
@@ -36,6 +40,7 @@ class RedisStore implements ReceiptStore {
   /** The attempts that hold a receipt, each with the token that says so in Redis. */
   #held = new Map<Attempt, string>();
   #isRenewing = false;
+  #hasWarned = false;
   /** The length of the answers that Redis has not confirmed. */
   #unwritten = 0;
 
@@ -45,10 +50,14 @@ class RedisStore implements ReceiptStore {
     this.#maxBytes = maxBytes;
   }
 
-  async open(lifetime: number): Promise<string> {
+  async open(lifetime: number, warn: (problem: Error) => void = console.warn): Promise<string> {
     this.#checkUp();
     const ticket = randomBytes(12).toString('base64url');
-    await this.#run(OPEN, ticket, [lifetime]);
+    const reply = await this.#run(OPEN, ticket, [lifetime]);
+    if (reply === 'blind' && !this.#hasWarned) {
+      this.#hasWarned = true;
+      warn(new Error(NO_INFO));
+    }
     return ticket;
   }
 

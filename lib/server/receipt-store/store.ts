@@ -40,8 +40,9 @@ export interface ReceiptStore {
   /**
    * Starts an empty set of receipts, and returns its ticket: at most 32 characters of base64url,
    * never used before. The set is forgotten whole, after `lifetime` ms or sooner, and never in part.
+   * `warn` tells `onError` of a problem that does not stop the store.
    */
-  open(lifetime: number): string | Promise<string>;
+  open(lifetime: number, warn?: (problem: Error) => void): string | Promise<string>;
   /** Looks for the receipt and writes it, in one step. `done` lists calls whose receipts may go. */
   claim(attempt: Attempt, done: readonly number[] | undefined): Claim | Promise<Claim>;
   /** The attempt that was granted has ended, with this answer or with none. */

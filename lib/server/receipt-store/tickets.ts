@@ -16,16 +16,19 @@ export class Tickets {
     this.#store = store;
   }
 
-  /** @param outdated A ticket that the store has turned down, and that must not come back. */
-  async latest(outdated?: string): Promise<string> {
+  /**
+   * @param outdated A ticket that the store has turned down, and that must not come back.
+   * @param warn Gets a problem that does not stop the store.
+   */
+  async latest(outdated?: string, warn?: (problem: Error) => void): Promise<string> {
     const isFresh = performance.now() - this.#openedAt < TICKET_INTERVAL;
     if (this.#ticket && this.#ticket !== outdated && isFresh) return this.#ticket;
     this.#ticket = undefined;
-    return (this.#opening ??= this.#open().finally(() => (this.#opening = undefined)));
+    return (this.#opening ??= this.#open(warn).finally(() => (this.#opening = undefined)));
   }
 
-  async #open(): Promise<string> {
+  async #open(warn?: (problem: Error) => void): Promise<string> {
     this.#openedAt = performance.now();
-    return (this.#ticket = await this.#store.open(RECEIPT_LIFETIME + 2 * TICKET_INTERVAL));
+    return (this.#ticket = await this.#store.open(RECEIPT_LIFETIME + 2 * TICKET_INTERVAL, warn));
   }
 }
