@@ -9,11 +9,11 @@ import type { Report } from './support/reporting';
 // All that the front ends (decorators, testing, inspect) may use of the server.
 
 export { bindToCall } from './call/current-call';
+export { emitResult, type Target } from './call/emit-result';
 export { observeStream } from './call/stream/observed-source';
 export { closeSource, isBeingRead, isStream } from './call/stream/producer';
 export { parseInput } from './call/validation';
 export { aNamespace, aServer, driver } from './driver';
-export { everyoneIn, membersOf } from './emitting/audience';
 export { type DriverOptions, settingsFrom } from './program/options';
 export { singleNamePatterns, type Params, patternOf, withSlash } from './program/patterns';
 export { createLimiter, type RateLimitOptions } from './rate-limit';

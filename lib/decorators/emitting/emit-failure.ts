@@ -1,4 +1,5 @@
 import type { Socket } from 'socket.io';
+import { emitResult } from '../../server/front-end';
 import type { Conversions } from '../conversion/results';
 import type { FailureRule, MemberMetadata } from '../metadata/records';
 
@@ -19,7 +20,7 @@ export function compileFailures(
     const chosen = rulesFor(rules, error);
     const isSkipped = skipEmpty && (error === undefined || error === null);
     if (socket?.connected && !isSkipped) {
-      for (const { event, convert } of chosen) socket.emit(event, convert(error));
+      for (const { event, convert } of chosen) emitResult(socket, { event }, convert(error) ?? null);
     }
     return chosen.length > 0;
   };

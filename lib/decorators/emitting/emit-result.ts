@@ -1,12 +1,12 @@
 import type { Namespace, Socket } from 'socket.io';
-import { everyoneIn, membersOf } from '../../server/front-end';
+import { emitResult } from '../../server/front-end';
 import type { Conversions } from '../conversion/results';
 import { Emission } from './emission';
 import type { EmitRule, MemberMetadata } from '../metadata/records';
 
 /** Where a result is emitted from. */
 export interface Origin {
-  sender: Pick<Socket, 'emit' | 'broadcast'> | undefined;
+  sender: Socket | undefined;
   namespaces: Iterable<Namespace>;
 }
 
@@ -34,19 +34,9 @@ function send(label: string, rule: EmitRule, data: unknown, { sender, namespaces
   if (event === undefined) {
     throw new TypeError(`${label}: name the event in @EmitOnSuccess, or in a returned Emission`);
   }
-  const args = data === undefined ? [] : [data];
-  if (to === 'sender' || to === 'others') {
-    if (!sender) throw new Error(`${label} has no socket here, so it cannot emit to '${to}'`);
-    (to === 'sender' ? sender : sender.broadcast).emit(event, ...args);
-    return;
-  }
-  if (sender && to !== 'all' && 'except' in to && to.except) {
-    membersOf(sender.broadcast as never, to.room).emit(event, ...args);
-    return;
-  }
-  for (const namespace of namespaces) {
-    (to === 'all' ? namespace : membersOf(everyoneIn(namespace), to.room)).emit(event, ...args);
-  }
+  if (sender) return emitResult(sender, rule, data);
+  if (needsSender(rule)) throw new Error(`${label} has no socket here, so it cannot emit to '${to as string}'`);
+  for (const nsp of namespaces) emitResult({ nsp }, rule, data);
 }
 
 function reachesSender({ to = 'sender' }: EmitRule): boolean {

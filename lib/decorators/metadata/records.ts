@@ -1,5 +1,6 @@
-import type { Cursor, EmitOptions, OneOrMany, Unchecked } from '../../definition/shape';
-import type { RateLimitOptions } from '../../server/front-end';
+import type { Cursor, OneOrMany, Unchecked } from '../../definition/shape';
+import { getOrMake } from '../../helpers/collections';
+import type { RateLimitOptions, Target } from '../../server/front-end';
 import type { InterceptorInterface } from './context';
 import type { Invocation } from './invocation';
 
@@ -29,8 +30,7 @@ export interface MiddlewareOptions {
   priority?: number;
 }
 
-/** Who gets an emitted result. */
-export type Target = EmitOptions['to'] | { room: OneOrMany<string>; except?: 'sender' };
+export type { Target };
 
 export type TriggerKind =
   | 'message'
@@ -112,16 +112,11 @@ const metadataByPrototype = new WeakMap<object, ClassMetadata>();
 export const marked = { controllers: new Set<Class>(), middlewares: new Set<Class>() };
 
 export function ownMetadata(prototype: object): ClassMetadata {
-  const metadata = metadataByPrototype.get(prototype) ?? { members: new Map() };
-  metadataByPrototype.set(prototype, metadata);
-  return metadata;
+  return getOrMake(metadataByPrototype, prototype, () => ({ members: new Map() }));
 }
 
 export function ownMemberMetadata(prototype: object, key: Key): MemberMetadata {
-  const { members } = ownMetadata(prototype);
-  const metadata = members.get(key) ?? {};
-  members.set(key, metadata);
-  return metadata;
+  return getOrMake(ownMetadata(prototype).members, key, () => ({}));
 }
 
 /** Middleware adds up, so that an override cannot drop a base class's check by accident. */

@@ -41,7 +41,7 @@ function weighPart(part: unknown, weight: Weight, depth: number, converted = fal
  * Throws if an event or an acknowledgement with these arguments would make its receivers
  * disconnect. Socket.IO sends such a packet without a word. Frames are checked as they are copied.
  */
-export function checkSendable(socket: Socket, args: readonly unknown[]): void {
+export function checkSendable(socket: Pick<Socket, 'nsp'>, args: readonly unknown[]): void {
   if (args.length === 1 && typeof args[0] !== 'object') return;
   const weight = emptyWeight();
   weigh(args, weight, 0);

@@ -1,4 +1,5 @@
 import type { Namespace, Server } from 'socket.io';
+import { getOrMake } from '../../helpers/collections';
 import { AdapterFailures } from '../adapters/adapter-failures';
 import { admitThroughGuards } from '../connection/admission';
 import { ServedNamespace } from '../connection/served-namespace';
@@ -28,9 +29,7 @@ export class Registry implements Directory, Copy {
   #served = new WeakMap<Namespace, ServedNamespace>();
 
   static of(io: Server): Registry {
-    const registry = registries.get(io) ?? new Registry(io);
-    registries.set(io, registry);
-    return registry;
+    return getOrMake(registries, io, () => new Registry(io));
   }
 
   private constructor(readonly io: Server) {

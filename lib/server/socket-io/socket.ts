@@ -1,4 +1,5 @@
-import type { Socket } from 'socket.io';
+import type { Server, Socket } from 'socket.io';
+import { getOrMake } from '../../helpers/collections';
 
 export type PacketMiddleware = (packet: unknown[], next: (error?: unknown) => void) => unknown;
 
@@ -8,11 +9,17 @@ interface SocketInternals {
   packet(packet: { type: number; data: unknown }): void;
   _cleanup(): void;
   _onclose(reason: string): void;
-  client: { nsps: Map<string, Socket>; decoder?: { opts?: { maxAttachments?: number } } };
+  client: { nsps: Map<string, Socket> };
+}
+
+interface Decoder {
+  opts?: { maxAttachments?: number };
 }
 
 const EVENT_PACKET = 2;
 const CONNECT_ERROR_PACKET = 4;
+
+const attachmentLimits = new WeakMap<Server, number>();
 
 const ofSocket = (socket: Socket): SocketInternals => socket as unknown as SocketInternals;
 
@@ -48,8 +55,11 @@ export function writeConnectError(socket: Socket, message: string, data: unknown
 }
 
 /** How many attachments the parser takes. The client's parser is taken to be the same. */
-export function maxAttachmentsOf(socket: Socket): number {
-  return ofSocket(socket).client.decoder?.opts?.maxAttachments ?? Infinity;
+export function maxAttachmentsOf({ nsp: { server } }: Pick<Socket, 'nsp'>): number {
+  return getOrMake(attachmentLimits, server, () => {
+    const decoder = server._parser && (new server._parser.Decoder() as unknown as Decoder);
+    return decoder?.opts?.maxAttachments ?? Infinity;
+  });
 }
 
 /** Disconnects a socket without telling its client, who after `socket.disconnect()` stays away. */
