@@ -4,6 +4,7 @@ import type { Class } from '../metadata/records';
 // The optional peers. Only the parts in use are typed here, so that our types need none of them.
 
 export interface Transformer {
+  Exclude(): (type: Class) => void;
   plainToInstance(type: Class<unknown>, plain: unknown, options?: object): unknown;
   instanceToPlain(instance: unknown, options?: object): unknown;
 }
@@ -28,18 +29,20 @@ export interface Validator {
   };
 }
 
-function ifInstalled<T>(name: string, load: () => T): T | undefined {
-  try {
-    return load();
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (code === 'MODULE_NOT_FOUND' && message.includes(`'${name}'`)) return undefined;
-    throw error;
-  }
+// A bundler passes over a missing module only if its `require` stands directly in a `try`.
+
+function throwUnlessMissing(name: string, error: unknown): undefined {
+  const { code, message } = error as NodeJS.ErrnoException;
+  if (code === 'MODULE_NOT_FOUND' && message.includes(`'${name}'`)) return undefined;
+  throw error;
 }
 
 export function loadTransformer(): Transformer | undefined {
-  return ifInstalled('class-transformer', () => require('class-transformer') as Transformer);
+  try {
+    return require('class-transformer') as Transformer;
+  } catch (error) {
+    return throwUnlessMissing('class-transformer', error);
+  }
 }
 
 /** Throws if it is not installed. `reason` says what needs it, and `otherFix` how to do without. */
@@ -49,12 +52,35 @@ export function requireTransformer(reason: string, otherFix: string): Transforme
   throw new Error(`${reason} needs class-transformer. Install it, or ${otherFix}.`);
 }
 
-/** Its main entry has no way to ask whether a class has `@Exclude` or `@Expose` rules. */
-export function loadTransformerRules(): TransformerRules {
+/**
+ * Its main entry has no way to ask whether a class has `@Exclude` or `@Expose` rules. Each of its
+ * builds keeps its own, and webpack takes `esm5`, so a probe finds the build that is in use.
+ */
+export function loadTransformerRules(transformer: Transformer): TransformerRules {
   type Storage = { defaultMetadataStorage: TransformerRules };
-  return (require('class-transformer/cjs/storage') as Storage).defaultMetadataStorage;
+  class Probe {}
+  transformer.Exclude()(Probe);
+  const ifInUse = ({ defaultMetadataStorage: rules }: Storage): TransformerRules | undefined =>
+    rules.getStrategy(Probe) === 'none' ? undefined : rules;
+  let cause: unknown;
+  try {
+    const rules =
+      ifInUse(require('class-transformer/cjs/storage') as Storage) ??
+      ifInUse(require('class-transformer/esm5/storage') as Storage);
+    if (rules) return rules;
+  } catch (error) {
+    cause = error;
+  }
+  throw new Error(
+    'Cannot read the @Exclude rules of class-transformer. Leave it out of the bundle, as an external.',
+    { cause },
+  );
 }
 
 export function loadValidator(): Validator | undefined {
-  return ifInstalled('class-validator', () => require('class-validator') as Validator);
+  try {
+    return require('class-validator') as Validator;
+  } catch (error) {
+    return throwUnlessMissing('class-validator', error);
+  }
 }

@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { isNativeError } from 'node:util/types';
+import { getOrMake } from '../../helpers/collections';
 import { INTERNAL } from '../../protocol/errors';
 import { isBinary } from '../../protocol/snapshot';
 import type { ConversionOptions } from '../metadata/records';
@@ -26,18 +27,19 @@ export function unchanged(value: unknown): unknown {
 function compileExclusion(): Convert {
   const transformer = loadTransformer();
   if (!transformer) return unchanged;
-  const rules = loadTransformerRules();
+  const rules = loadTransformerRules(transformer);
   const ruled = new WeakMap<object, boolean>();
 
   const hasRules = (prototype: object): boolean => {
     const type = prototype.constructor;
-    const found =
-      ruled.get(prototype) ??
-      (typeof type === 'function' &&
+    return getOrMake(
+      ruled,
+      prototype,
+      () =>
+        typeof type === 'function' &&
         (rules.getStrategy(type) !== 'none' ||
-          rules.getExcludedMetadatas(type).length + rules.getExposedMetadatas(type).length > 0));
-    ruled.set(prototype, found);
-    return found;
+          rules.getExcludedMetadatas(type).length + rules.getExposedMetadatas(type).length > 0),
+    );
   };
 
   /** Copies only what holds something to convert. `seen` ends circles among class instances. */

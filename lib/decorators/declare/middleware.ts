@@ -59,7 +59,7 @@ function adding(
   name: string,
   key: 'before' | 'after',
   middleware: MiddlewareClass[],
-): ClassDecorator & MethodDecorator {
+): ClassDecorator & MethodDecorator & ParameterDecorator {
   verify(`@${name}()`, oneOrMany(aFunction), middleware, 'middleware');
   // Decorators are applied from the bottom up, and run from the top down.
   return onClassOrMethod(
@@ -77,7 +77,9 @@ function adding(
  * \@UseBefore(AdminsOnly)
  * ban(@MessageBody() name: string) {}
  */
-export function UseBefore(...middleware: MiddlewareClass[]): ClassDecorator & MethodDecorator {
+export function UseBefore(
+  ...middleware: MiddlewareClass[]
+): ClassDecorator & MethodDecorator & ParameterDecorator {
   return adding('UseBefore', 'before', middleware);
 }
 
@@ -88,7 +90,9 @@ export function UseBefore(...middleware: MiddlewareClass[]): ClassDecorator & Me
  * \@UseAfter(Audit)
  * class Billing {}
  */
-export function UseAfter(...middleware: MiddlewareClass[]): ClassDecorator & MethodDecorator {
+export function UseAfter(
+  ...middleware: MiddlewareClass[]
+): ClassDecorator & MethodDecorator & ParameterDecorator {
   return adding('UseAfter', 'after', middleware);
 }
 
@@ -102,7 +106,9 @@ export function UseAfter(...middleware: MiddlewareClass[]): ClassDecorator & Met
  * \@UseOnError(Log)
  * class Billing {}
  */
-export function UseOnError(middleware: MiddlewareClass): ClassDecorator & MethodDecorator {
+export function UseOnError(
+  middleware: MiddlewareClass,
+): ClassDecorator & MethodDecorator & ParameterDecorator {
   checkArity('UseOnError', arguments.length, 1);
   verify('@UseOnError()', aFunction, middleware, 'middleware');
   return onClassOrMethod('UseOnError', (metadata) => {
@@ -120,7 +126,9 @@ export function UseOnError(middleware: MiddlewareClass): ClassDecorator & Method
  * \@UseInterceptor({ use: (_context, next) => database.transaction(next) })
  * save(@MessageBody() note: string) {}
  */
-export function UseInterceptor(...interceptors: Interceptor[]): ClassDecorator & MethodDecorator {
+export function UseInterceptor(
+  ...interceptors: Interceptor[]
+): ClassDecorator & MethodDecorator & ParameterDecorator {
   verify('@UseInterceptor()', oneOrMany(anInterceptor), interceptors, 'interceptors');
   return onClassOrMethod('UseInterceptor', (metadata) => {
     metadata.interceptors = [...interceptors.toReversed(), ...(metadata.interceptors ?? [])];
@@ -140,7 +148,7 @@ export function Throttle(
   calls: number,
   per: number,
   options: Pick<RateLimitOptions, 'key'> = {},
-): ClassDecorator & MethodDecorator {
+): ClassDecorator & MethodDecorator & ParameterDecorator {
   checkArity('Throttle', arguments.length, 3);
   verify('@Throttle()', fields({ key: aFunction }), options, 'options');
   const throttle = { calls, per, key: options.key };

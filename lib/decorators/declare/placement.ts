@@ -14,8 +14,8 @@ import {
 
 export type Place = 'class' | 'method' | 'property' | 'parameter' | 'constructor parameter';
 
-/** A method decorator that can also be applied by hand, without the descriptor. */
-export type OnMethod = (target: object, key: Key, descriptor?: PropertyDescriptor) => void;
+/** A method decorator. It can also stand before one of the method's parameters, or be applied by hand. */
+export type OnMethod = (target: object, key: Key, descriptor?: PropertyDescriptor | number) => void;
 
 export function placeOf(name: string, allowed: Place[], [target, key, third]: unknown[]): Place {
   // A standard decorator is called with a context object where these take a key.
@@ -35,6 +35,8 @@ export function placeOf(name: string, allowed: Place[], [target, key, third]: un
   else
     place = isRecord(descriptor) && typeof descriptor.value === 'function' ? 'method' : 'property';
   if (place !== 'static member' && allowed.includes(place)) return place;
+  // socket-controllers applies a method's decorator to the method from there.
+  if (place === 'parameter' && allowed.includes('method')) return 'method';
   throw new TypeError(`@${name} belongs on a ${allowed.join(' or a ')}, not on a ${place}`);
 }
 
@@ -55,7 +57,7 @@ export function onMethod(name: string, note: (metadata: MemberMetadata) => void)
 export function onClassOrMethod(
   name: string,
   note: (metadata: MiddlewareMetadata) => void,
-): ClassDecorator & MethodDecorator {
+): ClassDecorator & MethodDecorator & ParameterDecorator {
   return (...args: unknown[]) => {
     const [target, key] = args as [Class, Key];
     const isClass = placeOf(name, ['class', 'method'], args) === 'class';

@@ -20,7 +20,8 @@ export function compileFailures(
     const chosen = rulesFor(rules, error);
     const isSkipped = skipEmpty && (error === undefined || error === null);
     if (socket?.connected && !isSkipped) {
-      for (const { event, convert } of chosen) emitResult(socket, { event }, convert(error) ?? null);
+      for (const { event, convert } of chosen)
+        emitResult(socket, { event }, convert(error) ?? null);
     }
     return chosen.length > 0;
   };

@@ -35,7 +35,8 @@ function send(label: string, rule: EmitRule, data: unknown, { sender, namespaces
     throw new TypeError(`${label}: name the event in @EmitOnSuccess, or in a returned Emission`);
   }
   if (sender) return emitResult(sender, rule, data);
-  if (needsSender(rule)) throw new Error(`${label} has no socket here, so it cannot emit to '${to as string}'`);
+  if (needsSender(rule))
+    throw new Error(`${label} has no socket here, so it cannot emit to '${to as string}'`);
   for (const nsp of namespaces) emitResult({ nsp }, rule, data);
 }
 
