@@ -10,6 +10,8 @@
 //     running:<time>:<token>   `time` is a lease, in ms by Redis's clock. An expired one means `lost`
 //     answer:<JSON>            see receipt-format.ts
 //     lost                     it has run, and there is no answer. Any other text means the same
+//
+// <client> is the first 18 bytes of the SHA-256 of the JSON `[namespace, key]`, in base64url.
 
 /** For this many milliseconds after its node last said so, a call counts as running. */
 export const LEASE = 5000;

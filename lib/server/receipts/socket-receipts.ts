@@ -102,7 +102,8 @@ export class SocketReceipts implements AttemptSource, RetriedCalls {
   /** With an id, it answers that frame. Without, it sends only a ticket that the client lacks. */
   async #sendTicket(r?: number, outdated?: string): Promise<void> {
     const previous = this.#ticket;
-    const k = await this.receipts.tickets.latest(outdated).catch((error: unknown) => {
+    const warn = (problem: Error): void => this.caller.report(problem, 'receipts');
+    const k = await this.receipts.tickets.latest(outdated, warn).catch((error: unknown) => {
       this.receipts.report(error, this.caller);
       if (outdated) throw error;
       return previous;
