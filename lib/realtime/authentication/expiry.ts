@@ -1,6 +1,6 @@
 import type { Socket } from 'socket.io';
 import { reportError } from '../../index';
-import { emitLocally } from '../emit-locally';
+import { emitDirectly } from '../emit-directly';
 import { isRecord } from '../../helpers/records';
 import type { Verdict } from './verdict';
 
@@ -66,7 +66,7 @@ export class Expiry {
     if (!isDue) return;
     const request = ++this.#asked;
     this.#contain('auth:renew', () =>
-      this.#socket.emit('auth:renew', (auth: unknown) => {
+      emitDirectly(this.#socket, 'auth:renew', (auth) => {
         this.#renew(auth, request).catch((error) => reportError(this.#socket, error, 'verify'));
       }),
     );
@@ -86,7 +86,7 @@ export class Expiry {
   #endIfExpired(): boolean {
     const socket = this.#socket;
     if (socket.connected && Date.now() >= this.#expiresAt) {
-      this.#contain('auth:expired', () => emitLocally([socket], 'auth:expired'));
+      this.#contain('auth:expired', () => emitDirectly(socket, 'auth:expired'));
       this.#contain('disconnect', () => socket.disconnect());
     }
     return !socket.connected;

@@ -6,6 +6,7 @@ const REQUIRED = {
     _doConnect: 'function',
     _remove: 'function',
     _fns: 'object',
+    _ids: 'number',
     emitReserved: 'function',
   },
   Socket: {
