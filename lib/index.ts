@@ -15,6 +15,8 @@ export type { DriverOptions, Limits } from './server/program/options';
 export type { ReceiptStore } from './server/receipt-store/store';
 export { rateLimit, type RateLimitOptions } from './server/rate-limit';
 export type { Handle, SetupController } from './server/setup-types';
+export type { ControllerInfo } from './server/setup/controller-info';
+export { controllerAt } from './server/setup/copies';
 export type { CloseOptions } from './server/setup/shutdown';
 
 // A project that emits declarations needs these, to name some of the types that it infers.

@@ -62,6 +62,7 @@ const methodFields = fields({
   once: aBoolean,
   emit: emitOptions,
   cursor: aFunction,
+  live: fields({ output: aSchema }),
   description: aString,
 });
 
@@ -80,6 +81,10 @@ function method(value: unknown, path: string, name: string): void {
   // An import that came back undefined must not switch validation off.
   for (const key of ['input', 'output']) {
     if (key in value && !value[key]) aSchema(value[key], `${path}.${key}`);
+  }
+  if (value.live && value.output) reject(`${path}.output`, 'belongs in the options of live()');
+  for (const key of ['emit', 'cursor']) {
+    if (value.live && value[key]) reject(`${path}.${key}`, 'cannot be used with a live value');
   }
   const hasOptions = Object.keys(value).some((key) => key !== 'handler' && key !== 'description');
   if ((name.startsWith('_') || isLifecycleName(name)) && hasOptions) {

@@ -31,6 +31,16 @@ export interface Call<S = Socket> {
   readonly signal: AbortSignal;
   /** Where a stream resumes: the cursor of the last item that the client got. The client sends it, so do not trust it. */
   readonly cursor?: Cursor | undefined;
+  /** Present if the typed client asked for a stream. */
+  readonly stream?: StreamRequest | undefined;
+}
+
+/** A client's request for a stream. */
+export interface StreamRequest {
+  /** Whether it subscribes to a live value. */
+  readonly isLive: boolean;
+  /** Gives the client the cursor to resume after until it has an item. Call it before the method returns. */
+  startAfter(cursor: Cursor): void;
 }
 
 /**
@@ -83,6 +93,8 @@ export interface MethodShape {
   once?: boolean;
   emit?: EmitOptions;
   cursor?: (item: Unchecked) => Cursor;
+  /** Set by `live()`, which applies this `output` itself, once for each read. */
+  live?: { output?: Schema };
   description?: string;
 }
 

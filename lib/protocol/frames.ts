@@ -80,6 +80,16 @@ export interface ItemsFrame {
   s: unknown[];
   /** In each frame of a resumable stream: the last item's cursor, or `null` if `s` is empty. */
   k?: Cursor | null;
+  /** In the first frame: the stream is a live value's, and its items are `LiveItem`s. */
+  l?: 1;
+  /** In the first frame: offers a negative alias of `r`, so that many clients can get one packet. */
+  g?: number;
+}
+
+/** Accepts the alias `g` for stream `n`. Later items frames may have it as their `r`. */
+export interface AliasFrame {
+  n: number;
+  g: number;
 }
 
 /** Lets stream `n` send `w` more items. Check `w` with `isWindow`. */
@@ -101,6 +111,7 @@ export type Frame =
   | CancelFrame
   | ItemsFrame
   | CreditFrame
+  | AliasFrame
   | HelloFrame
   | TicketFrame;
 

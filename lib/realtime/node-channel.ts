@@ -1,4 +1,5 @@
 import type { Server } from 'socket.io';
+import { whenPublished } from './publishing';
 
 /** The in-memory adapter's own `serverSideEmit` only warns. Any adapter that has peers overrides it. */
 function reachesOtherNodes(adapter: object): boolean {
@@ -16,10 +17,10 @@ function reachesOtherNodes(adapter: object): boolean {
 export class NodeChannel<Message> {
   #io: Server;
   #event: string;
-  #listener: (text: string) => void;
+  #listener: (text: string) => unknown;
 
   /** `name` ends in the version of the messages' format: nodes are upgraded one at a time. */
-  constructor(io: Server, name: string, receive: (message: Message) => void) {
+  constructor(io: Server, name: string, receive: (message: Message) => unknown) {
     this.#io = io;
     this.#event = `socket.io-driver:${name}`;
     this.#listener = (text) => receive(JSON.parse(text) as Message);
@@ -35,6 +36,16 @@ export class NodeChannel<Message> {
     if (!this.hasOtherNodes) return;
     this.listen();
     this.#io.sockets.serverSideEmit(this.#event, JSON.stringify(message));
+  }
+
+  /**
+   * Sends to this node too, where another copy of the package may listen. Resolves when its receivers
+   * are done and the adapter has taken the message. Never rejects.
+   */
+  sendToAll(message: Message): Promise<unknown> {
+    const [main, text] = [this.#io.sockets, JSON.stringify(message)];
+    const received = main.listeners(this.#event).map(async (listener) => listener(text) as unknown);
+    return Promise.allSettled([...received, whenPublished(main.adapter, () => this.send(message))]);
   }
 
   /** Adds the listener if it is not there: the application may have called `io.removeAllListeners()`. */

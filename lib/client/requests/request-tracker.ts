@@ -26,6 +26,8 @@ import { Tickets } from './tickets';
 export class RequestTracker {
   /** By id, in the order in which they were made. */
   #open = new Map<number, Request>();
+  /** The id that each alias last stood for. The server uses the same few again. */
+  #aliases = new Map<number, number>();
   /** Frames that belong to no request are batched as the last request was. */
   #isBatching = true;
   #socket: Socket;
@@ -158,7 +160,9 @@ export class RequestTracker {
       const error = new ControllerError('INVALID_INPUT', 'The server sent a malformed frame');
       return this.#report(error);
     }
-    const id = frame.r as number;
+    const id = this.#aliases.get(frame.r as number) ?? (frame.r as number);
+    // Also for a stream of another copy of this package, whose items must not be taken for ours.
+    if (isId(frame.g)) this.#aliases.set(frame.g, id);
     const request = this.#open.get(id);
     // Socket.IO may hand over the last packets of one connection when the next one opens.
     if (request && isQueued(request.state)) return;
@@ -178,6 +182,7 @@ export class RequestTracker {
   #receiveItems(request: Request, frame: ItemsFrame): void {
     clearTimeout(request.timer);
     request.state = frame.k === undefined ? 'sent' : 'resumable';
+    if (frame.g) this.send({ n: frame.r, g: frame.g });
     request.consumer.receive?.(frame);
   }
 

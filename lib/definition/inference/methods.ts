@@ -83,6 +83,8 @@ interface MethodObject<Method, Events, S> {
   emit?: EmitOptions & IfStrict<EmitFor<Method, Events>, unknown>;
   /** Makes a stream resumable: says where an item stands in it. */
   cursor?: CursorFor<Method>;
+  /** Set by `live()`. */
+  live?: MethodShape['live'];
   /** For generated documentation. */
   description?: string;
 }

@@ -1,4 +1,4 @@
-import { emitsItsItems, type AnyFunction, Cursor } from '../../definition/shape';
+import { emitsItsItems, type AnyFunction, Cursor, StreamRequest } from '../../definition/shape';
 import { type Failure, failureOf } from '../../protocol/errors';
 import { attempt } from '../../helpers/thenable';
 import type { Method, Route } from '../program/program';
@@ -113,6 +113,11 @@ export class Call implements OpenCall {
 
   get cursor(): Cursor | undefined {
     return this.#reply.items?.after ?? undefined;
+  }
+
+  get streamRequest(): StreamRequest | undefined {
+    const { items } = this.#reply;
+    return items && { isLive: !!this.#method?.isLive, startAfter: (it) => items.startAfter(it) };
   }
 
   /** What the innermost middleware was given, and so what `currentCall()` gives. */

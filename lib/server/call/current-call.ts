@@ -1,5 +1,5 @@
 import type { Socket } from 'socket.io';
-import type { AnyFunction, Call, Cursor } from '../../definition/shape';
+import type { AnyFunction, Call, Cursor, StreamRequest } from '../../definition/shape';
 
 /** What a view reads of a call. */
 interface Viewed {
@@ -8,6 +8,7 @@ interface Viewed {
   readonly args: unknown[];
   readonly signal: AbortSignal;
   readonly cursor: Cursor | undefined;
+  readonly streamRequest: StreamRequest | undefined;
 }
 
 /** The part of a call that the application may see. */
@@ -30,6 +31,10 @@ export class CallView implements Call {
 
   get cursor(): Cursor | undefined {
     return this.#call.cursor;
+  }
+
+  get stream(): StreamRequest | undefined {
+    return this.#call.streamRequest;
   }
 }
 

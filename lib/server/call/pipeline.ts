@@ -111,7 +111,7 @@ function invoke(call: Call, method: Method, parsed: unknown[], answers: boolean)
   if (!output) return result;
   const parse = (value: unknown): unknown => parseOutput(output, method.name, value);
   return whenReady(result, (value) => {
-    if (isStream(value)) return new CheckedSource(value, parse);
+    if (isStream(value)) return new CheckedSource(value, parse, true);
     checkNotObservable(value, call.event);
     return parse(value);
   });

@@ -4,6 +4,14 @@ import type { Failure } from '../../protocol/errors';
 import type { Refusal } from '../support/failures';
 import { checkSendable } from './sendable';
 import type { OpenCall } from './socket-calls';
+import type { SharedItem } from './stream/shared-items';
+
+export interface StreamKind {
+  isResumable: boolean;
+  isLive: boolean;
+  /** Whether other streams get the same items. */
+  isShared: boolean;
+}
 
 /** Takes the items of a stream that the typed client asked for. */
 export interface ItemSink {
@@ -11,9 +19,11 @@ export interface ItemSink {
   readonly after: Cursor | null | undefined;
   /** How many more items the client will take. */
   readonly credit: number;
-  open(isResumable: boolean, onCredit: () => void): void;
+  /** Names the cursor that the opening is to carry. */
+  startAfter(cursor: Cursor): void;
+  open(kind: StreamKind, onCredit: () => void): void;
   /** Throws if the item cannot be sent. */
-  send(item: unknown, cursor: Cursor | undefined): void;
+  send(item: unknown, cursor: Cursor | undefined, shared?: SharedItem): void;
 }
 
 /** The way back to a caller. A call uses `resolve` or `reject` once, unless that throws. */

@@ -36,6 +36,7 @@ export interface Method {
   once: boolean;
   emit: EmitOptions | undefined;
   cursor: MethodShape['cursor'];
+  isLive: boolean;
   report: Report;
 }
 
@@ -80,7 +81,7 @@ export function hooksOf(hooks: OneOrMany<AnyFunction> | undefined, report: Repor
 
 function compileMethod(name: string, source: AnyFunction | MethodShape, report: Report): Method {
   const isPlain = typeof source === 'function';
-  const shape = isPlain ? { handler: source } : source;
+  const shape: MethodShape = isPlain ? { handler: source } : source;
   return {
     name,
     handler: shape.handler,
@@ -91,7 +92,9 @@ function compileMethod(name: string, source: AnyFunction | MethodShape, report: 
     use: listOf(shape.use),
     once: shape.once ?? false,
     emit: shape.emit ?? undefined,
-    cursor: shape.cursor ?? undefined,
+    // A live value resumes with the whole value, so any cursor will do.
+    cursor: shape.live ? () => 0 : (shape.cursor ?? undefined),
+    isLive: !!shape.live,
     report,
   };
 }

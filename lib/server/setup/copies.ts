@@ -1,5 +1,6 @@
 import type { Server } from 'socket.io';
 import type { ServerGuards } from '../connection/server-state';
+import type { ControllerInfo } from './controller-info';
 
 // A program may load the package twice: through two of its dependencies, or by reloading modules.
 // Each copy has controllers of its own, and all share the drivers' guards.
@@ -8,6 +9,8 @@ import type { ServerGuards } from '../connection/server-state';
 export interface Copy {
   /** The label of its controller for a namespace's name, or for a pattern's own label. */
   labelOf(name: string): string | undefined;
+  /** Absent in a copy of version 0.1.0. */
+  infoOf?(name: string): ControllerInfo | undefined;
 }
 
 interface Common {
@@ -39,4 +42,17 @@ export function isOutranked(self: Copy, copies: Copy[], name: string): boolean {
     const label = other === self ? undefined : other.labelOf(name);
     return label === name || (label !== undefined && index < rank);
   });
+}
+
+/**
+ * Describes the controller that serves a namespace's name, or a pattern's `handle.namespace.name`.
+ * It is for mixins that pass names between nodes, and opens no namespace.
+ *
+ * @example
+ * const isKnown = controllerAt(io, '/rooms/7')?.hasMethod('messages');
+ */
+export function controllerAt(io: Server, name: string): ControllerInfo | undefined {
+  return commonOf(io)
+    .copies.map((it) => it.infoOf?.(name))
+    .find(Boolean);
 }

@@ -14,6 +14,7 @@ import { reporterFor } from '../support/reporting';
 import { admissionOf } from '../socket-io/namespace';
 import { requireMembers } from '../socket-io/required';
 import { namespacesOf, onEachNewNamespace, removesEmptyNamespaces } from '../socket-io/server';
+import { type ControllerInfo, infoOf } from './controller-info';
 import { commonOf, type Copy, isOutranked, labelInOthers } from './copies';
 
 const registries = new WeakMap<Server, Registry>();
@@ -83,6 +84,12 @@ export class Registry implements Directory, Copy {
   labelOf(name: string): string | undefined {
     const controller = this.#labelled(name) ?? this.#match(name);
     return controller?.isRemoved ? undefined : controller?.label;
+  }
+
+  infoOf(name: string): ControllerInfo | undefined {
+    const controller =
+      this.#dynamic.find((it) => it.parent?.name === name) ?? this.controllerOf(name);
+    return controller && !controller.isRemoved ? infoOf(controller, name) : undefined;
   }
 
   /** The controllers that are set up, fixed names first. */

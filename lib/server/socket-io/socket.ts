@@ -1,4 +1,4 @@
-import type { Server, Socket } from 'socket.io';
+import type { Namespace, Server, Socket } from 'socket.io';
 import { getOrMake } from '../../helpers/collections';
 
 export type PacketMiddleware = (packet: unknown[], next: (error?: unknown) => void) => unknown;
@@ -47,6 +47,14 @@ export function packetMiddlewareAt(socket: Socket, index: number): PacketMiddlew
  */
 export function writeEvent(socket: Socket, data: unknown[]): void {
   ofSocket(socket).packet({ type: EVENT_PACKET, data });
+}
+
+/** Encodes an event with the server's parser, which is where every adapter finds it. */
+export function encodePacketOfEvent(
+  { server, name }: Namespace,
+  data: unknown[],
+): (string | Buffer)[] {
+  return server.encoder.encode({ type: EVENT_PACKET, nsp: name, data }) as (string | Buffer)[];
 }
 
 /** Tells a client that its socket, which never connected, is refused. */

@@ -3,6 +3,7 @@ import type { Connection } from '../socket-io/connection';
 import { gatherWrites } from './gathering';
 
 export { backlogOf, hasUnreadPast, whenDrained } from './backlog';
+export { type EncodedEvent, encodeEvent, writeEncoded } from './encoded-event';
 
 function onUpgrade(this: Connection): void {
   gatherWrites(this);

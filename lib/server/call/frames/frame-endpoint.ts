@@ -1,6 +1,7 @@
 import { type Failure, failureOf } from '../../../protocol/errors';
 import { isRecord } from '../../../helpers/records';
 import {
+  type AliasFrame,
   BATCH_EVENT,
   type CallbackFrame,
   type CreditFrame,
@@ -22,6 +23,7 @@ import { checkBacklog, checkMessage, pauseThresholdOf, sizeOfArguments } from '.
 import { callEach } from '../listeners';
 import type { CallingSocket } from '../calling-socket';
 import { maxAttachmentsOf, writeEvent } from '../../socket-io/socket';
+import { writeEncoded } from '../../writing';
 import {
   FrameReply,
   type FrameSender,
@@ -32,6 +34,7 @@ import {
 } from './frame-reply';
 import { convertToBuffers } from './buffers';
 import { beginReceiving, endReceiving, outboxOf } from './outboxes';
+import { encodeOnce } from './shared-packets';
 
 const MALFORMED: Failure = {
   code: 'INVALID_INPUT',
@@ -54,6 +57,7 @@ export class FrameEndpoint implements Lane, FrameSender {
   /** A client that sends lone frames is answered with lone frames. */
   #batching = true;
   #receipts: RetriedCalls | undefined;
+  #aliases: Set<number> | undefined;
   #earlyCancels: Set<number> | undefined;
   /** The weight of the streams' items that wait in the outbox. */
   #itemBytes = 0;
@@ -63,6 +67,10 @@ export class FrameEndpoint implements Lane, FrameSender {
     this.#dispatch = dispatch;
     this.#outbox = outboxOf(caller.socket.conn);
     this.maxAttachments = maxAttachmentsOf(caller.socket);
+  }
+
+  get aliases(): Set<number> {
+    return (this.#aliases ??= new Set());
   }
 
   receive(packet: unknown[]): void {
@@ -137,9 +145,11 @@ export class FrameEndpoint implements Lane, FrameSender {
   }
 
   /** A credit may cross the end of its stream on the wire, so one for an unknown id is no fault. */
-  #credit({ n, w }: CreditFrame): void {
-    const call = this.openCalls.get(n);
-    const refusal = call?.reply instanceof StreamReply && call.reply.grant(w);
+  #credit(frame: CreditFrame | AliasFrame): void {
+    const call = this.openCalls.get(frame.n);
+    if (!(call?.reply instanceof StreamReply)) return;
+    if ('g' in frame) return call.reply.acceptAlias(frame.g);
+    const refusal = call.reply.grant(frame.w);
     if (refusal) call.interrupt(refusal);
   }
 
@@ -188,14 +198,18 @@ export class FrameEndpoint implements Lane, FrameSender {
   deliver(frames: Frame[]): void {
     const hasItems = this.#itemBytes > 0;
     this.#itemBytes = 0;
-    this.#write(hasItems ? joinItems(frames) : frames);
+    // Only a batch that starts with an alias can be the same as another socket's.
+    if (hasItems && (frames[0] as ItemsFrame).r < 0) this.#write(frames, true);
+    else this.#write(hasItems ? joinItems(frames) : frames);
   }
 
-  #write(payload: Frame | Frame[]): void {
+  #write(payload: Frame | Frame[], isShared = false): void {
     const caller = this.#caller;
     if (!caller.socket.connected) return;
     try {
-      writeEvent(caller.socket, [BATCH_EVENT, payload]);
+      const { socket } = caller;
+      if (isShared) writeEncoded(socket.conn, encodeOnce(socket, payload as Frame[]));
+      else writeEvent(socket, [BATCH_EVENT, payload]);
       checkBacklog(caller);
     } catch (error) {
       // The frames are plain data, so only a custom parser can get here.

@@ -1,4 +1,5 @@
 import type { Cursor } from '../../../definition/shape';
+import { getOrMake } from '../../../helpers/collections';
 import type { Failure } from '../../../protocol/errors';
 import {
   type Frame,
@@ -11,9 +12,13 @@ import {
 import type { Weight } from '../../../protocol/outbox';
 import { BYTES_PER_CHARACTER, emptyWeight, snapshot } from '../../../protocol/snapshot';
 import type { Refusal } from '../../support/failures';
-import type { ItemSink, Reply } from '../reply';
+import type { ItemSink, Reply, StreamKind } from '../reply';
 import type { OpenCall } from '../socket-calls';
 import { invalidField } from '../stream/refusals';
+import type { SharedItem } from '../stream/shared-items';
+
+/** A shared item is encoded once for each alias in use, so a socket has only so many. */
+const MAX_ALIASES = 32;
 
 /** A call that a cancel or a credit frame can name. */
 export interface OpenRequest extends OpenCall {
@@ -23,6 +28,8 @@ export interface OpenRequest extends OpenCall {
 /** What a reply needs of its socket's `FrameEndpoint`. */
 export interface FrameSender {
   readonly openCalls: Map<number, OpenRequest>;
+  /** The aliases that its open streams have been offered. */
+  readonly aliases: Set<number>;
   resolve(id: number, value: unknown): void;
   reject(id: number, failure: Failure): void;
   send(frame: Frame, weight: Weight): void;
@@ -78,6 +85,9 @@ export class StreamReply extends FrameReply implements ItemSink {
   #credit = 0;
   #refusal: Refusal | undefined;
   #onCredit: (() => void) | undefined;
+  #start: Cursor | null = null;
+  #alias: number | undefined;
+  #isAliasAccepted = false;
 
   constructor(endpoint: FrameSender, { i, w, k }: RequestFrame) {
     super(endpoint, i);
@@ -104,18 +114,50 @@ export class StreamReply extends FrameReply implements ItemSink {
     return hasCursor || this.after !== undefined;
   }
 
-  open(isResumable: boolean, onCredit: () => void): void {
-    this.#onCredit = onCredit;
-    const r = this.id;
-    this.endpoint.sendItems(isResumable ? { r, s: [], k: null } : { r, s: [] }, emptyWeight());
+  override forget(call: OpenCall): void {
+    super.forget(call);
+    if (this.#alias) this.endpoint.aliases.delete(this.#alias);
   }
 
-  send(item: unknown, k: Cursor | undefined): void {
+  startAfter(cursor: Cursor): void {
+    this.#start = cursor;
+  }
+
+  open({ isResumable, isLive, isShared }: StreamKind, onCredit: () => void): void {
+    this.#onCredit = onCredit;
+    const frame: ItemsFrame = { r: this.id, s: [] };
+    if (isResumable) frame.k = this.#start;
+    if (isLive) frame.l = 1;
+    if (isShared) this.#alias = takeAlias(this.endpoint.aliases);
+    if (this.#alias) frame.g = this.#alias;
+    const weight = emptyWeight();
+    weight.bytes += String(this.#start).length * BYTES_PER_CHARACTER;
+    this.endpoint.sendItems(frame, weight);
+  }
+
+  acceptAlias(alias: unknown): void {
+    if (alias === this.#alias) this.#isAliasAccepted = true;
+  }
+
+  send(item: unknown, k: Cursor | undefined, shared?: SharedItem): void {
+    const { frame, weight } = shared ? (shared.copy ??= this.#copy(item, k)) : this.#copy(item, k);
+    this.endpoint.sendItems(shared ? this.#address(frame, shared) : frame, weight);
+    this.#credit--;
+  }
+
+  /** Streams that have the same alias are given the same frame, and so can be given one packet. */
+  #address(frame: ItemsFrame, { frames }: SharedItem): ItemsFrame {
+    if (!this.#isAliasAccepted) return { ...frame, r: this.id };
+    const r = this.#alias!;
+    return getOrMake(frames, r, () => ({ ...frame, r }));
+  }
+
+  /** Throws if the item cannot be sent. */
+  #copy(item: unknown, k: Cursor | undefined): { frame: ItemsFrame; weight: Weight } {
     const weight = emptyWeight();
     const s = [snapshot(item, weight, 1) ?? null];
     if (typeof k === 'string') weight.bytes += k.length * BYTES_PER_CHARACTER;
-    this.endpoint.sendItems(k === undefined ? { r: this.id, s } : { r: this.id, s, k }, weight);
-    this.#credit--;
+    return { frame: k === undefined ? { r: this.id, s } : { r: this.id, s, k }, weight };
   }
 
   /** Takes a credit frame's count, or tells why not. */
@@ -125,6 +167,15 @@ export class StreamReply extends FrameReply implements ItemSink {
     this.#onCredit?.();
     return undefined;
   }
+}
+
+/** The first that is free, so that the pages of one application mostly have the same. */
+function takeAlias(taken: Set<number>): number | undefined {
+  let alias = -1;
+  while (taken.has(alias)) alias--;
+  if (alias < -MAX_ALIASES) return undefined;
+  taken.add(alias);
+  return alias;
 }
 
 /** Joins the items of one stream that follow each other in a batch. An opening stays a frame of its own. */
@@ -137,8 +188,9 @@ export function joinItems<F extends object>(frames: F[]): F[] {
       last.s.push(s[0]);
       if (k !== undefined) last.k = k;
     } else {
-      last = s?.length ? (frame as ItemsFrame) : undefined;
-      joined.push(frame);
+      // A copy, since other sockets may be sent the same frame.
+      last = s?.length ? { ...(frame as ItemsFrame), s: [...s] } : undefined;
+      joined.push((last as F | undefined) ?? frame);
     }
   }
   return joined;

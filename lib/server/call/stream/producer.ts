@@ -105,6 +105,8 @@ export class CheckedSource implements AsyncIterableIterator<unknown> {
   constructor(
     readonly unchecked: Source,
     readonly parse: (item: unknown) => unknown,
+    /** Whether `parse` does the same in each call of the method. */
+    readonly isPure = false,
   ) {}
 
   /** Shared with the stream that takes over, in case middleware has read the first items. */

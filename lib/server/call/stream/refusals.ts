@@ -1,3 +1,4 @@
+import { ControllerError } from '../../../protocol/errors';
 import { MAX_CURSOR_LENGTH, MAX_WINDOW } from '../../../protocol/frames';
 import type { Method } from '../../program/program';
 import { disconnected, quote, Refusal } from '../../support/failures';
@@ -17,6 +18,12 @@ export function invalidField(field: 'window' | 'credit' | 'cursor'): Refusal {
 /** The method's own `cursor` gave it, so this is the server's fault. */
 export function invalidCursorOf(event: string): TypeError {
   return new TypeError(`The cursor of ${quote(event)} must be ${CURSOR_RULE}`);
+}
+
+/** Why a value cannot be copied names no data, so a live value's subscriber may know. */
+export function unsendableValueOf(event: string, error: unknown): unknown {
+  if (error instanceof ControllerError || !(error instanceof Error)) return error;
+  return new ControllerError('INTERNAL', `${quote(event)} cannot be sent: ${error.message}`);
 }
 
 export function notAStream(event: string): Refusal {

@@ -10,7 +10,8 @@ import { emitResult } from '../emit-result';
 import { isBackedUp } from '../limits';
 import type { ItemSink } from '../reply';
 import { CheckedSource, type Producer, producerOf, type Source } from './producer';
-import { invalidCursorOf } from './refusals';
+import { invalidCursorOf, unsendableValueOf } from './refusals';
+import { type SharedItem, sharedItemOf, sharesItems } from './shared-items';
 import { pauseIfBusy } from './time-slice';
 
 /** What a stream needs of its call. */
@@ -29,6 +30,7 @@ export class Stream {
   #sink: ItemSink | undefined;
   #producer: Producer;
   #parse: ((item: unknown) => unknown) | undefined;
+  #isShared: boolean;
   /** A generator's `finally` runs in the async context of its call, whoever stops it. */
   #scope = new AsyncResource('socket.io-driver:stream');
   #isStopped = false;
@@ -49,6 +51,7 @@ export class Stream {
     const isChecked = source instanceof CheckedSource;
     this.#producer = isChecked ? source.producer : producerOf(source);
     this.#parse = isChecked ? source.parse : undefined;
+    this.#isShared = sharesItems(source);
   }
 
   /** Resolves once the producer has really finished, for whatever reason. Never rejects. */
@@ -76,11 +79,13 @@ export class Stream {
 
   async #sendAll(): Promise<void> {
     const [call, sink, producer] = [this.#call, this.#sink, this.#producer];
-    sink?.open(!!this.#method?.cursor, this.#wake);
+    const [method, isShared] = [this.#method, this.#isShared];
+    sink?.open({ isResumable: !!method?.cursor, isLive: !!method?.isLive, isShared }, this.#wake);
     let step = await applyInCall(call, producer.next, producer, []);
     while (!step.done && !this.#isStopped) {
       const cursor = this.#cursorOf(step.value);
-      let item = this.#parse ? this.#parse(step.value) : step.value;
+      const shared = isShared ? sharedItemOf(step, method) : undefined;
+      let item = this.#parsed(step.value, shared);
       if (this.#parse && isThenable(item)) item = await item;
       // Checked last: many streams may have been given their items in one turn.
       while (!this.#isStopped && isBackedUp(call.caller)) {
@@ -89,14 +94,28 @@ export class Stream {
         stopWaiting();
       }
       if (this.#isStopped) return;
-      if (this.#method?.emit) emitResult(call.caller.socket, this.#method.emit, item);
-      sink?.send(item, cursor);
+      this.#send(item, cursor, shared);
 
       const pause = pauseIfBusy();
       if (pause) await pause;
       while (!this.#isStopped && sink?.credit === 0) await this.#sleep();
       if (this.#isStopped) return;
       step = await producer.next();
+    }
+  }
+
+  #parsed(item: unknown, shared: SharedItem | undefined): unknown {
+    if (!this.#parse) return item;
+    return shared ? (shared.parsed ??= { item: this.#parse(item) }).item : this.#parse(item);
+  }
+
+  #send(item: unknown, cursor: Cursor | undefined, shared: SharedItem | undefined): void {
+    const method = this.#method;
+    if (method?.emit) emitResult(this.#call.caller.socket, method.emit, item);
+    try {
+      this.#sink?.send(item, cursor, shared);
+    } catch (error) {
+      throw method?.isLive ? unsendableValueOf(method.name, error) : error;
     }
   }
 

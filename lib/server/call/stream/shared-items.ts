@@ -1,0 +1,34 @@
+import { getOrMake } from '../../../helpers/collections';
+import type { ItemsFrame } from '../../../protocol/frames';
+import type { Weight } from '../../../protocol/outbox';
+import type { Method } from '../../program/program';
+import { CheckedSource, type Source } from './producer';
+
+// Feeds and live values give many streams the same items. Such a source has `sharesItems`, and gives
+// them all the same step, marked `isShared`. Middleware that wraps the source makes steps of its own.
+
+/** The work on one item that is done once, for all the streams that get it. */
+export class SharedItem {
+  /** What `output` made of it, or the promise of that. */
+  parsed: { item: unknown } | undefined;
+  /** Its frame as the first stream made it. */
+  copy: { frame: ItemsFrame; weight: Weight } | undefined;
+  /** That frame under each alias that it has been sent to. */
+  readonly frames = new Map<number, ItemsFrame>();
+
+  constructor(readonly method: Method | undefined) {}
+}
+
+const sharedItems = new WeakMap<object, SharedItem>();
+
+export function sharesItems(source: Source): boolean {
+  if (source instanceof CheckedSource) return source.isPure && sharesItems(source.unchecked);
+  return 'sharesItems' in source && source.sharesItems === true;
+}
+
+export function sharedItemOf(step: object, method: Method | undefined): SharedItem | undefined {
+  if (!(step as { isShared?: boolean }).isShared) return undefined;
+  const shared = getOrMake(sharedItems, step, () => new SharedItem(method));
+  // Two contexts may serve one feed, each with an `output` of its own.
+  return shared.method === method ? shared : undefined;
+}
