@@ -136,7 +136,7 @@ test.each([
   setup('/a', {});
   const socket: any = await connect('/a');
   await until('it can recover', () => socket._lastOffset);
-  for (const _round of upTo(5)) {
+  for (let round = 0; round < 5; round++) {
     for (const n of upTo(100)) io.of('/a').to('others').emit('noise', n);
     if (isSentEvents) await Promise.all([next(socket, 'tick'), io.of('/a').emit('tick')]);
   }

@@ -80,7 +80,8 @@ test('a ticket outlasts the first replica joining, but no failover and back', as
   const { a, b } = await start();
   const store = await storeOn(a);
   let ticket = await store.open(60_000);
-  for (const _round of ['never promoted', 'promoted before']) {
+  // In the second round, `a` has been promoted before.
+  for (let round = 0; round < 2; round++) {
     await follow(b, a);
     await promote(b);
     expect(await store.claim(attempt(ticket, 1), [])).toBe('granted');
