@@ -1,3 +1,5 @@
+export { authorized, type AuthorizedOptions } from './access/authorized';
+export { recheck } from './access/recheck';
 export {
   authenticated,
   type AuthenticatedOptions,

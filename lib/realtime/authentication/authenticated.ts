@@ -1,8 +1,15 @@
 import type { Namespace, Socket } from 'socket.io';
-import type { AnyFunction, ControllerSocket, DefinitionOf } from '../../index';
+import {
+  type AnyFunction,
+  type ControllerSocket,
+  type DefinitionOf,
+  reportError,
+} from '../../index';
+import { onceASecond } from '../../helpers/once-a-second';
+import { SocketAccess } from '../access/socket-access';
 import { aFunction, checkOptions } from '../options';
-import { type Check, Expiry } from './expiry';
-import { type User, type Verdict, verdictOf } from './verdict';
+import { type Check, Credentials } from './credentials';
+import { type User, verdictOf } from './verdict';
 
 /**
  * What `verify` returns to admit a socket.
@@ -57,22 +64,31 @@ export function authenticated<U extends User>(
   checkOptions('authenticated()', options, { verify: aFunction }, ['verify']);
   const check: Check = async (auth, socket) =>
     verdictOf(await options.verify(auth, socket as ControllerSocket), socket);
-  const expiring = new WeakMap<Socket, Verdict>();
+  const report = onceASecond(reportError);
+  const connecting = new WeakMap<Socket, Credentials>();
 
   function watchExpiry(socket: Socket): void {
-    const verdict = expiring.get(socket);
-    if (!verdict) return;
-    expiring.delete(socket);
-    if (socket.connected) new Expiry(socket, check, verdict.user.id).start(verdict.expiresAt);
+    connecting.get(socket)?.watchExpiry();
+    connecting.delete(socket);
   }
 
   const hooks: Record<string, AnyFunction> = {
-    async guard(socket: Socket) {
-      const verdict = await check(socket.handshake.auth, socket);
-      if (!verdict || belongsToAnother(socket, verdict.user)) return false;
-      if (verdict.expiresAt < Infinity) expiring.set(socket, verdict);
-      await socket.join(`user:${verdict.user.id}`);
-      return { user: verdict.user };
+    guard(socket: Socket) {
+      const access = SocketAccess.of(socket);
+      return access.guard(async () => {
+        const verdict = await check(socket.handshake.auth, socket);
+        if (!verdict || belongsToAnother(socket, verdict.user)) return false;
+        const credentials = new Credentials(socket, check, verdict);
+        connecting.set(socket, credentials);
+        access.checks.add({
+          name: 'verify',
+          ask: () => credentials.verifyAgain(),
+          report: (error) => report(socket, error, 'verify'),
+        });
+        access.identify(verdict.user.id);
+        await socket.join(`user:${verdict.user.id}`);
+        return true;
+      }, false);
     },
     // A `connected` hook alone would wait for the slow ones before it, while events already arrive.
     created: (namespace: Namespace) => void namespace.on('connection', watchExpiry),

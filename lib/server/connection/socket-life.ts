@@ -1,4 +1,5 @@
 import type { Socket } from 'socket.io';
+import { announceEnd } from '../../helpers/socket-observers';
 import { receiveCalls } from '../call/dispatch';
 import { addMembers } from '../emitting/members';
 import { ackContainer } from '../socket-io/acks';
@@ -183,6 +184,7 @@ export class SocketLife implements SocketSteps {
 
   disconnected(reason: string, description: unknown): void {
     if (!this.#move('disconnected')) return;
+    announceEnd(this.#socket);
     this.#session!.calls.disconnect(reason);
     this.#hooks.runDisconnect(reason, description, () => this.#end(reason));
     this.#abandonPendingAcks();
@@ -261,7 +263,10 @@ export class SocketLife implements SocketSteps {
 
   #end(reason?: string): void {
     if (!this.#move('ended')) return;
-    if (this.#socket) this.#served.recovery?.release(this.#socket);
+    if (this.#socket) {
+      announceEnd(this.#socket);
+      this.#served.recovery?.release(this.#socket);
+    }
     if (!this.#trace) return;
     if (reason !== undefined) this.#trace.reason = reason;
     connectionChannels.end.publish(this.#trace);

@@ -1,6 +1,7 @@
 import type { Socket } from 'socket.io';
 import { ControllerError, INTERNAL } from '../../../protocol/errors';
 import { isRecord } from '../../../helpers/records';
+import { guardFailureOf } from '../../../helpers/socket-observers';
 import { writeConnectError } from '../../socket-io/socket';
 import { quote, Refusal, sendFailure } from '../../support/failures';
 import { type Outcome, reportOutcome, runHooks } from '../../support/hooks';
@@ -63,8 +64,9 @@ export function reportGuards(socket: Socket, outcome: Outcome): void {
 }
 
 export function sendRefusal(socket: Socket, { error, overdue, report }: Failed): void {
+  const late = overdue && new ControllerError('TIMEOUT', 'The connection was not admitted in time');
   sendFailure(
-    overdue ? new ControllerError('TIMEOUT', 'The connection was not admitted in time') : error,
+    error instanceof Refusal ? error : (guardFailureOf(socket) ?? late ?? error),
     (failure) => writeConnectError(socket, failure.message, failure),
     (encodingError) => report(encodingError, socket.nsp.name, 'guard', socket),
   );

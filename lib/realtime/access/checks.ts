@@ -1,0 +1,165 @@
+import type { Socket } from 'socket.io';
+import { idleAfter, type Timer } from '../../helpers/timers';
+import { contain } from './dismiss';
+
+/** Something that must stay true of a socket: `verify` accepts it, or `allow` does. */
+export interface Condition {
+  name: string;
+  /** Asks the application, and resolves with what acts on its verdict. Rejects if there is none. */
+  ask(): Promise<() => void>;
+  report(error: unknown): void;
+}
+
+export const DEFAULT_INTERVAL = 60_000;
+
+/** After this, a check hangs and the next may start: soon enough for a `recheck`, which waits 5 s. */
+const PATIENCE = 3000;
+
+const FIRST_RETRY = 1000;
+
+/** The rest of the interval is left for the check itself. */
+const PERIOD_SHARE = 0.9;
+
+function ignore(): void {}
+
+/**
+ * The checks of one socket. A check asks about each condition, and then runs the scopes. Checks take
+ * turns, and at most one waits. One that hangs loses its turn, but its verdict still counts unless a
+ * later check has brought one.
+ */
+export class Checks {
+  /** Runs `scope` for the socket's open subscriptions. Never rejects. */
+  runScopes: (() => Promise<void>) | undefined;
+  #socket: Socket;
+  /** Each with the number of the check whose verdict is in force. */
+  #conditions = new Map<Condition, number>();
+  #interval: number | undefined;
+  #started = 0;
+  #lastTurn: Promise<unknown> | undefined;
+  #waiting: Promise<void> | undefined;
+  #failuresInARow = 0;
+  #periodTimer: Timer;
+  #retryTimer: Timer;
+  /** Present from a failure until the next verdict. */
+  #giveUpTimer: Timer;
+  #isStopped = false;
+
+  constructor(socket: Socket) {
+    this.#socket = socket;
+  }
+
+  /** The check that has yet to start, if there is one. */
+  get waiting(): Promise<void> | undefined {
+    return this.#waiting;
+  }
+
+  get isFailing(): boolean {
+    return this.#failuresInARow > 0;
+  }
+
+  add(condition: Condition): void {
+    this.#conditions.set(condition, this.#started);
+  }
+
+  /** The first comes at a random time, so sockets that connected together are checked apart. */
+  repeatWithin(interval: number): void {
+    if (this.#isStopped || interval >= (this.#interval ?? Infinity)) return;
+    this.#interval = interval;
+    const period = Math.floor(interval * PERIOD_SHARE);
+    const repeat = (): void => {
+      this.#periodTimer = idleAfter(period, repeat);
+      void this.request();
+    };
+    clearTimeout(this.#periodTimer);
+    this.#periodTimer = idleAfter(Math.ceil(Math.random() * period), repeat);
+  }
+
+  /** Resolves when a check that begins after this call has ended, failed or hung. */
+  request(): Promise<void> {
+    return (this.#waiting ??= this.inTurn(() => {
+      this.#waiting = undefined;
+      return this.#isStopped ? Promise.resolve() : this.#start();
+    }));
+  }
+
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#lastTurn ? this.#lastTurn.then(work) : Promise.resolve().then(work);
+    this.#lastTurn = result.then(ignore, ignore);
+    return result;
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+    [this.#periodTimer, this.#retryTimer, this.#giveUpTimer].forEach(clearTimeout);
+  }
+
+  #start(): Promise<void> {
+    clearTimeout(this.#retryTimer);
+    const check: Check = { number: ++this.#started, asking: undefined, hasFailed: false };
+    const patience = Math.min(PATIENCE, this.#interval ?? Infinity);
+    return new Promise((passTurn) => {
+      const timer = idleAfter(patience, () => {
+        const { asking } = check;
+        if (asking) this.#fail(check, asking, tookTooLong(asking.name, patience));
+        passTurn();
+      });
+      void this.#run(check).then(() => {
+        clearTimeout(timer);
+        passTurn();
+      });
+    });
+  }
+
+  async #run(check: Check): Promise<void> {
+    let hasAllVerdicts = true;
+    // One that fails does not spare the others: they may use another database.
+    for (const condition of [...this.#conditions.keys()]) {
+      try {
+        const act = await (check.asking = condition).ask();
+        if (this.#isStopped || this.#conditions.get(condition)! > check.number) return;
+        this.#conditions.set(condition, check.number);
+        act();
+      } catch (error) {
+        hasAllVerdicts = false;
+        this.#fail(check, condition, error);
+      }
+      if (this.#isStopped) return;
+    }
+    check.asking = undefined;
+    // While the database is down a scope would throw too, and so end its subscription.
+    if (!hasAllVerdicts) return;
+    clearTimeout(this.#giveUpTimer);
+    this.#giveUpTimer = undefined;
+    // A later check may be for a `recheck`, which this one's verdicts are too old to answer.
+    if (check.number === this.#started) {
+      clearTimeout(this.#retryTimer);
+      this.#failuresInARow = 0;
+    }
+    await this.runScopes?.();
+  }
+
+  #fail(check: Check, condition: Condition, error: unknown): void {
+    if (this.#isStopped) return;
+    condition.report(error);
+    if (check.hasFailed || check.number < this.#started) return;
+    check.hasFailed = true;
+    const interval = this.#interval ?? DEFAULT_INTERVAL;
+    const delay = Math.min(FIRST_RETRY * 2 ** this.#failuresInARow++, interval / 8);
+    this.#retryTimer = idleAfter(Math.ceil(delay * (1 - Math.random() / 2)), () => this.request());
+    // After `socket.disconnect()` a client stays away. After this it returns, and the guards decide.
+    this.#giveUpTimer ??= idleAfter(interval, () =>
+      contain(this.#socket, 'disconnect', () => this.#socket.conn.close(true)),
+    );
+  }
+}
+
+interface Check {
+  number: number;
+  /** The condition whose verdict it awaits. */
+  asking: Condition | undefined;
+  hasFailed: boolean;
+}
+
+export function tookTooLong(name: string, timeout: number): Error {
+  return new Error(`${name}() gave no verdict within ${timeout} ms`);
+}
