@@ -1,4 +1,4 @@
-import { build, type BuildOptions, buildSync, type Plugin } from 'esbuild';
+import { buildSync } from 'esbuild';
 import { resolve } from 'node:path';
 import './bundle-console';
 
@@ -41,35 +41,17 @@ for (const { entry, file, global } of bundles) {
 
 // A bundler cannot shake CommonJS, which makes the client a quarter larger. Node never loads this
 // copy, so `require` and `import` still share one ControllerError there.
-const modules: BuildOptions = {
+// The entries share chunks, so that a page has one client, one ControllerError and one pool.
+buildSync({
   absWorkingDir: resolve(__dirname, '..'),
+  entryPoints: ['client', 'react', 'vue'].map((out) => ({ in: `lib/${out}/index.ts`, out })),
+  outdir: 'dist/browser',
+  outExtension: { '.js': '.mjs' },
+  chunkNames: 'shared-[hash]',
   bundle: true,
+  splitting: true,
   platform: 'browser',
   target: 'es2022',
   format: 'esm',
-};
-
-buildSync({
-  ...modules,
-  entryPoints: ['lib/client/index.ts'],
-  outfile: 'dist/browser/client.mjs',
-});
-
-/** The hooks load the module above, so that a page has one client and one ControllerError. */
-const sharedClient: Plugin = {
-  name: 'shared-client',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^(\.\.\/)+client$/ }, () => ({
-      path: './client.mjs',
-      external: true,
-    }));
-  },
-};
-
-void build({
-  ...modules,
-  entryPoints: ['lib/react/index.ts'],
-  outfile: 'dist/browser/react.mjs',
-  external: ['react', 'socket.io-client'],
-  plugins: [sharedClient],
+  external: ['react', 'vue', 'socket.io-client'],
 });

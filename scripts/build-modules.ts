@@ -6,7 +6,7 @@ import { dirname, posix, resolve } from 'node:path';
 // of one is no Socket of the other. So the entries that mention it get ES module declarations too,
 // in front of the same CommonJS code.
 
-const FOLDERS = ['client', 'react', 'testing'];
+const FOLDERS = ['client', 'react', 'vue', 'testing'];
 
 const inDist = (path: string): string => resolve(__dirname, '../dist', path);
 

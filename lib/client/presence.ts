@@ -5,8 +5,10 @@ import { ControllerError, type Failure } from '../protocol/errors';
 import { attempt } from '../helpers/thenable';
 import type { Client } from './client-types';
 import { getOrMake } from '../helpers/collections';
-import { clients } from './copies';
-import { listen, type Stop } from './listening';
+import { idleAfter, type Timer } from '../helpers/timers';
+import { onDispose, realClient, reportOf } from './attachment';
+import { listen, type Report, type Stop } from './listening';
+import { delayBeforeAskingAgain, isPassingLimit } from './passing-limits';
 import type { Wire } from './wire-types';
 
 type MetaOf<Controller> = unknown extends Controller
@@ -37,7 +39,6 @@ interface Update {
   members: PresenceMember[];
 }
 
-type Report = (error: unknown) => void;
 type Watches = WeakMap<Socket, Map<Room, Watch>>;
 
 /**
@@ -51,11 +52,14 @@ function sharedWatches(): Watches {
 
 /** One list on one socket. The server is asked once, however many listen. */
 class Watch {
+  /** The members in order. The watches of older copies lack it. */
+  list: PresenceMember[] | undefined;
   #socket: Socket;
   #room: Room;
   #listeners = new Map<Listener, Report>();
   /** Absent until the first list has come. */
   #members: Map<string, PresenceMember> | undefined;
+  #retryTimer: Timer;
   #stops: Stop[];
 
   constructor(socket: Socket, room: Room) {
@@ -81,17 +85,25 @@ class Watch {
     if (!this.#listeners.delete(listener) || this.#listeners.size) return;
     sharedWatches().get(this.#socket)!.delete(this.#room);
     for (const stop of this.#stops) stop();
+    clearTimeout(this.#retryTimer);
     // With an acknowledgement, a server that has no such method has nothing to report.
     if (this.#socket.connected) this.#socket.emit('presence:unwatch', this.#room, () => {});
   }
 
-  #ask(): void {
+  #ask(earlierRefusals = 0): void {
+    clearTimeout(this.#retryTimer);
     if (!this.#socket.connected) return;
     // Under the socket's `ackTimeout` or `retries`, an error comes first.
     this.#socket.emit('presence:watch', this.#room, (...args: ({ error?: Failure } | null)[]) => {
-      const failure = args.at(-1)?.error;
+      const failure = args[args.length - 1]?.error;
       // A server that is shutting down says DISCONNECTED, and the next one is asked.
-      if (!failure || failure.code === 'DISCONNECTED') return;
+      if (!failure || failure.code === 'DISCONNECTED' || !this.#listeners.size) return;
+      if (isPassingLimit(failure)) {
+        const delay = delayBeforeAskingAgain(failure, earlierRefusals);
+        clearTimeout(this.#retryTimer);
+        this.#retryTimer = idleAfter(delay, () => this.#ask(earlierRefusals + 1));
+        return;
+      }
       // After a reconnect, the socket is out of its room until the application has it join again.
       const isRejoining = this.#members && this.#room !== null && failure.code === 'UNAUTHORIZED';
       if (this.#members?.size) this.#update(new Map(), []);
@@ -108,16 +120,29 @@ class Watch {
       else members.delete(member.key);
     }
     this.#members = members;
+    this.list = [...members.values()].sort((a, b) => (a.key < b.key ? -1 : 1));
     this.#tell([...this.#listeners.keys()]);
   }
 
   #tell(listeners: Listener[]): void {
-    const list = [...this.#members!.values()].sort((a, b) => (a.key < b.key ? -1 : 1));
+    const list = this.list!;
     for (const listener of listeners) {
       const report = this.#listeners.get(listener);
       if (report) attempt(() => listener([...list]), report);
     }
   }
+}
+
+/** The list, if something is watching it and it has come. */
+export function currentMembers(socket: Socket, room?: string): PresenceMember[] | undefined {
+  return sharedWatches()
+    .get(socket)
+    ?.get(room ?? null)?.list;
+}
+
+/** What using a variable too early throws, as `const` and once compiled to `var`. */
+function mayBeTooEarly(error: unknown): boolean {
+  return error instanceof ReferenceError || error instanceof TypeError;
 }
 
 /**
@@ -138,20 +163,40 @@ export function watchPresence<Controller>(
       "watchPresence() takes a client, a listener and, optionally, a room's name",
     );
   }
-  const { socket } = client;
-  const [stops, report] = clients.get(client.dispose) ?? [];
-  if (!stops || !report) return () => {};
-  const byRoom = getOrMake(sharedWatches(), socket, () => new Map<Room, Watch>());
-  const watch = byRoom.get(room ?? null) ?? new Watch(socket, room ?? null);
-  byRoom.set(room ?? null, watch);
+  const source = realClient(client, 'watchPresence');
+  const { socket } = source;
+  const report = reportOf(source);
+  let latest: PresenceMember[] | undefined;
+  let hasReturned = false;
+
   // One function may be given twice, and each is stopped by itself.
-  const own: Listener = (members) => listener(members);
+  const own: Listener = (members) => {
+    latest = members;
+    return hasReturned ? listener(members) : tellAtOnce(members);
+  };
+  // A list that is known is given at once, when the caller has no `stop` yet. A listener that trips
+  // over that gets the list again once it has.
+  const tellAtOnce: Listener = (members) =>
+    attempt(
+      () => listener(members),
+      (error) => {
+        if (!mayBeTooEarly(error)) return report(error);
+        const again = (): unknown => latest === members && attempt(() => listener(members), report);
+        void Promise.resolve().then(again);
+      },
+    );
   const stop = (): void => {
-    stops.delete(stop);
+    latest = undefined;
+    stopWatchingClient?.();
     watch.remove(own);
   };
+
   // First, because the listener may be called at once, and may dispose of the client then.
-  stops.add(stop);
+  const stopWatchingClient = onDispose(source, stop);
+  if (!stopWatchingClient) return () => {};
+  const byRoom = getOrMake(sharedWatches(), socket, () => new Map<Room, Watch>());
+  const watch = getOrMake(byRoom, room ?? null, () => new Watch(socket, room ?? null));
   watch.add(own, report);
+  hasReturned = true;
   return stop;
 }

@@ -1,7 +1,9 @@
-export type { StreamState } from './stream-reader';
-export type { UseClientOptions } from './pool/request';
+export type { UseClientOptions } from '../client/pool/request';
+export type { LiveOptions, LiveResult } from '../client/stores/live-types';
+export type { StreamOptions, StreamState } from '../client/stores/stream-store';
 export { useClient } from './use-client';
 export { useEvent } from './use-event';
+export { useLive } from './use-live';
 export { usePresence } from './use-presence';
 export { useStatus } from './use-status';
-export { type StreamOptions, useStream } from './use-stream';
+export { useStream } from './use-stream';

@@ -1,12 +1,22 @@
-import { useEffect, useInsertionEffect, useLayoutEffect, useMemo, useReducer, useRef } from 'react';
+import {
+  useEffect,
+  useInsertionEffect,
+  useLayoutEffect,
+  useMemo,
+  useReducer,
+  useRef,
+  version,
+} from 'react';
 import type { Client } from '../client';
-import { forwardingClient } from './forwarding-client';
-import { Lease } from './lease';
-import { requestFor, type UseClientOptions } from './pool/request';
-import { valueKey } from './value-key';
+import { forwardingClient } from '../client/pool/forwarding-client';
+import { Lease, leaseKey } from '../client/pool/lease';
+import { requestFor, type UseClientOptions } from '../client/pool/request';
 
 // React 18 warns of a layout effect during server rendering.
 const useBeforePaint = typeof window === 'undefined' ? useEffect : useLayoutEffect;
+
+/** Before `<Activity>` came, React skipped the insertion effects of a suspended tree that it removed. */
+const HAS_ACTIVITY = !/^(18\.|19\.[01]\.)/.test(version);
 
 /**
  * A typed client of the namespace at `url`, from the first render. Components share one socket for
@@ -22,12 +32,10 @@ export function useClient<Controller = unknown>(
 ): Client<Controller> {
   const untyped = options as UseClientOptions;
   const request = requestFor(url, untyped, useRef(null));
-  const { connectionKey, namespace, credentials } = request;
-  const settings = { ...untyped, socket: undefined, controller: undefined };
   const [lease, client] = useMemo(() => {
-    const lease = new Lease(request, untyped);
+    const lease = new Lease(request, untyped, typeof window === 'undefined');
     return [lease, forwardingClient(lease)] as const;
-  }, [valueKey(connectionKey, namespace, credentials, settings)]);
+  }, [leaseKey(request, untyped)]);
   const [, renderAgain] = useReducer((count: number) => count + 1, 0);
 
   // React runs these in turn, each for all components. So a socket is chosen once it is known who
@@ -40,7 +48,10 @@ export function useClient<Controller = unknown>(
   useEffect(() => {
     lease.mount();
     lease.connect();
-    return () => lease.unmount();
+    return () => {
+      if (!HAS_ACTIVITY) lease.announceLeaving();
+      lease.unmount();
+    };
   }, [lease]);
 
   return client as Client<Controller>;

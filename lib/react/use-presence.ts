@@ -1,34 +1,7 @@
-import { useCallback, useSyncExternalStore } from 'react';
-import type { Socket } from 'socket.io-client';
-import { type Client, type PresenceMember, watchPresence } from '../client';
-
-interface List {
-  members: PresenceMember[];
-  watchers: number;
-}
-
-const NOBODY: PresenceMember[] = [];
-
-/** The lists that are being watched, by room, so that a later component has one in its first render. */
-const lists = new WeakMap<Socket, Map<string | undefined, List>>();
-
-function subscribe(client: Client, room: string | undefined, changed: () => void): () => void {
-  const byRoom = lists.get(client.socket) ?? new Map<string | undefined, List>();
-  const list = byRoom.get(room) ?? { members: NOBODY, watchers: 0 };
-  const update = (members: PresenceMember[]): void => {
-    list.members = members;
-    changed();
-  };
-  lists.set(client.socket, byRoom.set(room, list));
-  const stop = watchPresence(client, update, room);
-  list.watchers++;
-  // A microtask later, so that a component which mounts in this one's place need not ask again.
-  return () =>
-    queueMicrotask(() => {
-      stop();
-      if (!--list.watchers) byRoom.delete(room);
-    });
-}
+import { useMemo } from 'react';
+import { type Client, type PresenceMember, presenceStore } from '../client';
+import { NOBODY } from '../client/stores/presence-store';
+import { useStore } from './use-store';
 
 /**
  * Who is in the client's namespace, or in one of its Socket.IO rooms. The controller needs the
@@ -42,10 +15,6 @@ export function usePresence<Controller>(
   client: Client<Controller>,
   room?: string,
 ): PresenceMember<Controller>[] {
-  const { socket } = client;
-  return useSyncExternalStore(
-    useCallback((changed) => subscribe(client as Client, room, changed), [client, socket, room]),
-    () => lists.get(client.socket)?.get(room)?.members ?? NOBODY,
-    () => NOBODY,
-  ) as PresenceMember<Controller>[];
+  const store = useMemo(() => presenceStore(client, room), [client, room]);
+  return useStore(store, NOBODY);
 }

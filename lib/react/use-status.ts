@@ -1,5 +1,6 @@
-import { useCallback, useSyncExternalStore } from 'react';
-import type { Client, ClientStatus } from '../client';
+import { useMemo } from 'react';
+import { type Client, type ClientStatus, statusStore } from '../client';
+import { useStore } from './use-store';
 
 /**
  * The client's `status`. It is `'connecting'` during server rendering and hydration.
@@ -9,9 +10,6 @@ import type { Client, ClientStatus } from '../client';
  * return status === 'reconnecting' && <p>Reconnecting…</p>;
  */
 export function useStatus(client: Pick<Client, 'status' | 'onStatus'>): ClientStatus {
-  return useSyncExternalStore(
-    useCallback((changed) => client.onStatus(changed), [client]),
-    () => client.status,
-    () => 'connecting',
-  );
+  const store = useMemo(() => statusStore(client), [client]);
+  return useStore(store, 'connecting');
 }

@@ -13,6 +13,7 @@ export const ENTRIES = [
   '/redis',
   '/inspect',
   '/react',
+  '/vue',
 ].map((subpath) => `socket.io-driver${subpath}`);
 
 /** What must hold in a user's project, however the package got there. */

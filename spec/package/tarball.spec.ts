@@ -24,7 +24,7 @@ beforeAll(async () => {
     cpSync(join(root, path), join(project, path), { recursive: true });
   }
   await run(project, 'npm', 'install', '--offline', '--legacy-peer-deps', '--no-audit', tarball);
-  for (const name of ['socket.io', 'socket.io-client', 'zod', '@types/node', 'react'])
+  for (const name of ['socket.io', 'socket.io-client', 'zod', '@types/node', 'react', 'vue'])
     link(project, name);
 });
 
@@ -40,7 +40,7 @@ test('it holds what lib builds to, and nothing stale', () => {
     (it) => !/^inspect\/page\//.test(it),
   );
   const built = sources.flatMap((file) =>
-    ['.js', '.d.ts', ...(/^(client|react|testing)\//.test(file) ? ['.d.mts'] : [])].map(
+    ['.js', '.d.ts', ...(/^(client|react|vue|testing)\//.test(file) ? ['.d.mts'] : [])].map(
       (extension) => `dist/${file.replace(/\.ts$/, extension)}`,
     ),
   );
@@ -50,13 +50,19 @@ test('it holds what lib builds to, and nothing stale', () => {
     'package.json',
     'dist/client/index.mjs',
     'dist/react/index.mjs',
+    'dist/vue/index.mjs',
     'dist/testing/index.mjs',
     'dist/browser/react.mjs',
+    'dist/browser/vue.mjs',
     'dist/browser/client.mjs',
+    // What all three share, and what the two bindings do.
+    'dist/browser/shared.mjs',
+    'dist/browser/shared.mjs',
     'dist/browser/rpc.min.js',
   ];
   const manual = readdirSync(join(root, 'docs')).filter((it) => it !== 'api');
-  expect(filesIn(join(project, 'node_modules/socket.io-driver')).sort()).toEqual(
+  const packed = filesIn(join(project, 'node_modules/socket.io-driver'));
+  expect(packed.map((file) => file.replace(/shared-\w+\.mjs$/, 'shared.mjs')).sort()).toEqual(
     [...built, ...others, ...manual.map((name) => `docs/${name}`)].sort(),
   );
 });
@@ -114,6 +120,7 @@ test.each([
     './react',
     ['./react', './client', './protocol', 'react', 'socket.io-client'],
   ],
+  ['socket.io-driver/vue', './vue', ['./vue', './client', './protocol', 'vue', 'socket.io-client']],
   ['socket.io-driver/rpc', './rpc', ['./rpc', './protocol']],
   [
     'socket.io-driver/decorators',

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { createElement } from 'react';
 import { renderToString } from 'react-dom/server';
 import { useClient, useEvent, useStream } from 'socket.io-driver/react';
-import { requestFor } from '../../lib/react/pool/request';
-import { valueKey } from '../../lib/react/value-key';
+import { requestFor } from '../../lib/client/pool/request';
+import { valueKey } from '../../lib/client/stores/value-key';
 
 // The hooks run in Chromium in spec/system/react.spec.ts. These need no page.
 

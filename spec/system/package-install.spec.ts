@@ -56,7 +56,7 @@ describe.each([
       printed: await run(project, process.execPath, '--print', script),
     };
     const { devDependencies } = require('../../package.json');
-    const extras = ['socket.io-client', 'zod', '@types/node', 'react'];
+    const extras = ['socket.io-client', 'zod', '@types/node', 'react', 'vue'];
     await npm(project, 'install', ...extras.map((name) => `${name}@${devDependencies[name]}`));
   });
 

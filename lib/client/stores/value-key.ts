@@ -7,6 +7,8 @@ function canonical(_key: string, value: unknown): unknown {
     return `[${new Uint8Array(value.buffer, value.byteOffset, value.byteLength)}]`;
   }
   if (typeof Blob === 'function' && value instanceof Blob) return `[blob ${idOf(value)}]`;
+  if (value instanceof Map || value instanceof Set)
+    return [`[${value.constructor.name}]`, ...value];
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 

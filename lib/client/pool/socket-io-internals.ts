@@ -7,7 +7,7 @@ import type { Manager, Socket } from 'socket.io-client';
 export function socketsOf(manager: Manager): Record<string, Socket> {
   const { nsps } = manager as unknown as { nsps?: Record<string, Socket> };
   if (nsps?.constructor !== Object) {
-    throw new Error('socket.io-driver/react does not support this version of socket.io-client');
+    throw new Error('useClient() does not support this version of socket.io-client');
   }
   return nsps;
 }

@@ -1,51 +1,83 @@
 import { Manager, type Socket } from 'socket.io-client';
-import { type Client, type ClientStatus, createClient } from '../client';
-import { acquire, predict } from './pool/pool';
-import type { Request, UseClientOptions } from './pool/request';
-import type { Holder, SharedSocket } from './pool/shared-socket';
+import type { Client } from '../client-types';
+import { createClient } from '../create-client';
+import type { ClientStatus } from '../status';
+import { soon } from '../stores/store';
+import { valueKey } from '../stores/value-key';
+import { acquire, predict } from './pool';
+import type { Request, UseClientOptions } from './request';
+import type { Holder, SharedSocket } from './shared-socket';
+
+/**
+ * - `rendering`: it may never mount, so it holds a socket only for a call. A hidden tree is here again.
+ * - `leaving`: it is about to unmount for good, and others may take its socket's place.
+ */
+type Phase = 'rendering' | 'mounted' | 'leaving' | 'unmounted';
+
+/** A hook takes a new lease when this changes. */
+export function leaseKey(request: Request, options: UseClientOptions): string {
+  const { connectionKey, namespace, credentials } = request;
+  const settings = { ...options, socket: undefined, controller: undefined };
+  return valueKey(connectionKey, namespace, credentials, settings);
+}
 
 /** One `useClient`'s hold on a shared socket, and its own client of that socket. */
 export class Lease implements Holder {
   /** Those of the latest render. */
   options: UseClientOptions;
   #request: Request;
-  #phase: 'rendering' | 'mounted' | 'leaving' | 'unmounted' = 'rendering';
+  #rendersOnServer: boolean;
+  #phase: Phase = 'rendering';
   #shared: SharedSocket | undefined;
   #serverSocket: Socket | undefined;
   #client: Client | undefined;
   #isHolding = false;
   #pendingCalls = 0;
 
-  constructor(request: Request, options: UseClientOptions) {
+  constructor(request: Request, options: UseClientOptions, rendersOnServer: boolean) {
     this.#request = request;
+    this.#rendersOnServer = rendersOnServer;
     this.options = options;
   }
 
   /** A component that is suspended on a call has not mounted, yet needs its socket. */
   get needsSocket(): boolean {
-    return this.#phase === 'mounted' || (this.#phase === 'rendering' && this.#pendingCalls > 0);
+    return this.#phase === 'mounted' || (this.isRendering && this.#pendingCalls > 0);
   }
 
-  get #isOnServer(): boolean {
-    return this.#phase === 'rendering' && typeof window === 'undefined';
+  get isRendering(): boolean {
+    return this.#phase === 'rendering';
+  }
+
+  get isOnServer(): boolean {
+    return this.isRendering && this.#rendersOnServer;
   }
 
   /** Before the component mounts, this is the socket that it is likely to get. */
   get #expected(): SharedSocket {
-    if (!this.#shared || (this.#phase === 'rendering' && this.#shared.isClosed)) {
+    if (!this.#shared || (this.isRendering && this.#shared.isClosed)) {
       this.#shared = predict(this.#request);
     }
     return this.#shared;
   }
 
   get socket(): Socket {
-    if (this.#isOnServer) return (this.#serverSocket ??= inertSocket(this.#request));
+    if (this.isOnServer) return (this.#serverSocket ??= inertSocket(this.#request));
     return this.#expected.socket;
   }
 
   get status(): ClientStatus {
-    if (this.#isOnServer || this.#expected.isAboutToConnect) return 'connecting';
-    return (this.#phase === 'rendering' ? this.#expected.client : this.#client!).status;
+    return this.#observed?.status ?? 'connecting';
+  }
+
+  get refusal(): Client['refusal'] {
+    return this.#observed?.refusal;
+  }
+
+  /** The client that knows the status, unless the socket has yet to be connected. */
+  get #observed(): Client | undefined {
+    if (this.isOnServer || this.#expected.isAboutToConnect) return undefined;
+    return this.isRendering ? this.#expected.client : this.#client;
   }
 
   get contextName(): string | undefined {
@@ -54,17 +86,17 @@ export class Lease implements Holder {
 
   /** After the component has unmounted, a disposed one: a stale closure opens nothing. */
   get client(): Client {
-    if (this.#isOnServer) {
+    if (this.isOnServer) {
       this.#client ??= createClient(this.socket);
       this.#client.dispose();
-    } else if (this.#phase === 'rendering' && !this.#isHolding) this.#hold();
+    } else if (this.isRendering && !this.#isHolding) this.#hold();
     return this.#client!;
   }
 
   call(send: (client: Client) => Promise<unknown>): Promise<unknown> {
     const answer = send(this.client);
     this.#pendingCalls++;
-    if (this.#phase === 'rendering' && this.#isHolding) this.connect();
+    if (this.isRendering && this.#isHolding) this.connect();
     return answer.finally(() => {
       this.#pendingCalls--;
       this.#releaseIfIdle();
@@ -77,6 +109,7 @@ export class Lease implements Holder {
     const seen = this.#shared?.socket ?? this.#serverSocket;
     this.#hold();
     this.#phase = 'mounted';
+    this.#rendersOnServer = false;
     this.#shared!.review();
     return !!seen && seen !== this.socket;
   }
@@ -87,13 +120,15 @@ export class Lease implements Holder {
 
   announceLeaving(): void {
     if (this.#phase === 'mounted') this.#phase = 'leaving';
+    else if (this.isRendering && this.#client) this.#phase = 'unmounted';
   }
 
+  /** Without `announceLeaving` before it, the component is only hidden, and may mount again. */
   unmount(): void {
-    this.#phase = 'unmounted';
+    this.#phase = this.#phase === 'mounted' ? 'rendering' : 'unmounted';
     this.#shared!.review();
     // StrictMode mounts again before this runs, and other clean-ups may still make calls.
-    queueMicrotask(() => this.#releaseIfIdle());
+    soon(() => this.#releaseIfIdle());
   }
 
   release(): void {

@@ -71,7 +71,7 @@ export class Connection {
 
   async #written(): Promise<void> {
     const { engine } = this.manager;
-    const last = engine?.writeBuffer.at(-1);
+    const last = engine?.writeBuffer[engine.writeBuffer.length - 1];
     while (engine?.readyState === 'open') {
       await new Promise((resolve) => setTimeout(resolve, REJOIN_DELAY_MS));
       if (!last || !engine.writeBuffer.includes(last)) return;

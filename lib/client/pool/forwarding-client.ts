@@ -1,23 +1,15 @@
-import type { Client } from '../client';
-import type { AnyFunction } from '../definition/shape';
+import type { AnyFunction } from '../../definition/shape';
+import type { Client } from '../client-types';
+import { ORIGINAL } from '../copies';
+import { remoteFunctions } from '../remote';
 import type { Lease } from './lease';
 
 type Remote = ReturnType<Client['with']>;
 
-function functionsBy(call: (name: string, args: unknown[]) => unknown): object {
-  return new Proxy(Object.create(null) as Record<string | symbol, unknown>, {
-    // `await` and JSON.stringify look for these two, and must not call the server.
-    get: (made, name) =>
-      typeof name !== 'string' || name === 'then' || name === 'toJSON'
-        ? undefined
-        : (made[name] ??= (...args: unknown[]) => call(name, args)),
-  });
-}
-
 function remoteFor(lease: Lease, pick: (client: Client) => Remote): Remote {
   return {
-    methods: functionsBy((name, args) => lease.call((it) => pick(it).methods[name](...args))),
-    streams: functionsBy((name, args) => pick(lease.client).streams[name](...args)),
+    methods: remoteFunctions((name, args) => lease.call((it) => pick(it).methods[name](...args))),
+    streams: remoteFunctions((name, args) => pick(lease.client).streams[name](...args)),
   };
 }
 
@@ -30,7 +22,8 @@ export function forwardingClient(lease: Lease): Client {
     lease.client[method](event, listener);
     return client;
   };
-  const client: Client = {
+  const client: Client & { [ORIGINAL](): Client } = {
+    [ORIGINAL]: () => client,
     ...remoteFor(lease, (it) => it),
     with: (options) => remoteFor(lease, (it) => it.with(options)),
     on: listening('on'),
@@ -38,12 +31,15 @@ export function forwardingClient(lease: Lease): Client {
     off: listening('off'),
     switchContext: (name) => lease.client.switchContext(name),
     onStatus: (listener) => lease.client.onStatus(listener),
-    // The function itself, by which `watchPresence` learns of the client's end.
+    // The function itself, by which a watcher or a store learns of the client's end.
     get dispose() {
       return lease.client.dispose;
     },
     get status() {
       return lease.status;
+    },
+    get refusal() {
+      return lease.refusal;
     },
     get contextName() {
       return lease.contextName;

@@ -1,6 +1,6 @@
 import type { ManagerOptions, SocketOptions } from 'socket.io-client';
-import type { ClientOptions } from '../../client';
-import { valueKey } from '../value-key';
+import type { ClientOptions } from '../client-types';
+import { valueKey } from '../stores/value-key';
 
 /**
  * The options of `useClient`: those of `createClient`, and two more.

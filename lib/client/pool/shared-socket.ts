@@ -1,11 +1,11 @@
 import { Socket, type SocketOptions } from 'socket.io-client';
-import { type Client, createClient } from '../../client';
+import type { Client } from '../client-types';
+import { createClient } from '../create-client';
 import type { Connection } from './connection';
 import type { Request, UseClientOptions } from './request';
 
 /** How long a socket outlives its last component, for the next page and for unanswered calls. */
 const LINGER_MS = 500;
-const AUTH_RETRY_MS = 2000;
 
 type AuthFunction = Extract<SocketOptions['auth'], (...args: never) => unknown>;
 
@@ -31,7 +31,8 @@ export class SharedSocket {
   #holders = new Set<Holder>();
   #owners = new WeakSet<object>();
   #isOpened = false;
-  #isAwaitingAuth = false;
+  /** Stands for the latest question to the `auth` function, until that is answered. */
+  #unansweredAuth: object | undefined;
   #closing: ReturnType<typeof setTimeout> | undefined;
 
   constructor(connection: Connection, request: Request, onClosed: () => void) {
@@ -100,33 +101,18 @@ export class SharedSocket {
     for (const holder of this.#holders) holder.release();
     this.client.dispose();
     this.socket.sendBuffer = [];
-    if (this.#isOpened) this.#connection.leave(this.namespace, this.socket, this.#isAwaitingAuth);
+    if (this.#isOpened) this.#connection.leave(this.namespace, this.socket, !!this.#unansweredAuth);
     this.#onClosed();
   }
 
-  /** Asks the `auth` function of the latest render. */
-  #authenticate: AuthFunction = (answer) => {
-    const { socket } = this;
-    const { engine } = socket.io;
-    // A late answer would connect a socket that has closed, or connect one twice.
-    const isWanted = (): boolean =>
-      !this.isClosed && socket.io.engine === engine && engine.readyState === 'open';
-    const ask = async (): Promise<void> => {
-      const options = [...this.#holders].find((it) => it.needsSocket)?.options;
-      const auth = (options?.socket ?? this.#request.options).auth as AuthFunction;
-      try {
-        await auth((data) => {
-          if (!isWanted()) return;
-          this.#isAwaitingAuth = false;
-          answer(data);
-        });
-      } catch (error) {
-        // Socket.IO would wait for ever, on a request for a token that failed once.
-        setTimeout(() => isWanted() && ask(), AUTH_RETRY_MS);
-        (options?.onError ?? console.error)(error);
-      }
-    };
-    this.#isAwaitingAuth = !socket.connected;
-    void ask();
+  /** Asks the `auth` function of the latest render. The client sees to a failure or a late answer. */
+  #authenticate = (answer: (credentials: object) => void): unknown => {
+    const options = [...this.#holders].find((it) => it.needsSocket)?.options;
+    const auth = (options?.socket ?? this.#request.options).auth as AuthFunction;
+    const question = (this.#unansweredAuth = this.socket.connected ? undefined : {});
+    return auth((credentials) => {
+      if (this.#unansweredAuth === question) this.#unansweredAuth = undefined;
+      answer(credentials);
+    });
   };
 }

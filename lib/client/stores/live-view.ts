@@ -1,0 +1,133 @@
+import type { Socket } from 'socket.io-client';
+import { reconcile } from '../../protocol/changes';
+import type { ControllerError } from '../../protocol/errors';
+import { LiveSubscription, type Received } from './live-subscription';
+import type { LiveState } from './live-types';
+import { soon } from './store';
+
+export const LOADING: LiveState<never> = { data: undefined, status: 'loading', error: undefined };
+
+interface Mutation {
+  change(data: unknown): unknown;
+  /** Absent until its call has settled. From this request of the subscription on, the value has its outcome. */
+  answeredBy?: number;
+}
+
+/** What the equal live stores of one socket share: a subscription, with optimistic changes on top. */
+export class LiveView {
+  state: LiveState<unknown> = LOADING;
+  readonly listeners = new Set<() => void>();
+  readonly subscription: LiveSubscription;
+  #mutations: Mutation[] = [];
+  /** What `state.data` was made from. Absent when the mutations have changed since. */
+  #basis: Received | undefined;
+
+  constructor(socket: Socket, name: string, args: unknown[]) {
+    this.subscription = new LiveSubscription(socket, name, args, () => this.#update());
+    this.subscription.ask();
+    this.#update();
+  }
+
+  /** Shows the value of an earlier view as stale, until this one has its own. */
+  inherit(earlier: LiveView): void {
+    this.subscription.received ??= earlier.subscription.received;
+    this.#update();
+  }
+
+  async mutate<Result>(change: Mutation['change'], call: () => Result): Promise<Awaited<Result>> {
+    const { subscription } = this;
+    const { disconnections } = subscription;
+    const mutation: Mutation = { change };
+    this.#setMutations([...this.#mutations, mutation]);
+    this.#update();
+    try {
+      const result = await call();
+      // After a reconnect it may have run on another node, whose wake-up is still on its way.
+      const isSeen = disconnections === subscription.disconnections;
+      mutation.answeredBy = isSeen ? 0 : subscription.lastAsked + 1;
+      return result;
+    } catch (error) {
+      const code = (error as ControllerError | undefined)?.code;
+      const mayHaveRun = code === 'DISCONNECTED' || (code === 'TIMEOUT' && !subscription.isCurrent);
+      if (mayHaveRun) mutation.answeredBy = subscription.lastAsked + 1;
+      else this.#drop(mutation);
+      throw error;
+    } finally {
+      this.#update();
+    }
+  }
+
+  #update(): void {
+    const { received, isCurrent, error } = this.subscription;
+    if (error || isCurrent) this.#letGo(error !== undefined);
+    const data = this.#data();
+    const status = error ? 'error' : isCurrent ? 'live' : received ? 'stale' : 'loading';
+    if (this.#needsFreshValue()) soon(() => this.#needsFreshValue() && this.subscription.ask());
+    const old = this.state;
+    if (data === old.data && status === old.status && error === old.error) return;
+    this.state = { data, status, error };
+    this.listeners.forEach((listener) => listener());
+  }
+
+  /** One request serves all that need it, and none is made while another is unanswered. */
+  #needsFreshValue(): boolean {
+    const { isCurrent, lastAsked, lastAnswered } = this.subscription;
+    if (!isCurrent || lastAnswered < lastAsked) return false;
+    return this.#mutations.some(({ answeredBy = 0 }) => answeredBy > lastAsked);
+  }
+
+  /** Drops the changes whose outcome the server's value has. */
+  #letGo(hasEnded: boolean): void {
+    const { received, lastAnswered } = this.subscription;
+    let isBehindAnother = false;
+    for (const mutation of this.#mutations) {
+      const { answeredBy } = mutation;
+      if (answeredBy === undefined || (answeredBy > lastAnswered && !hasEnded)) {
+        isBehindAnother = true;
+        continue;
+      }
+      // An earlier change would show on top of this one's write, as a step back. So this one stays
+      // behind it, for as long as the server's value agrees with it.
+      if (!isBehindAnother || !received || !this.#agrees(mutation, received)) this.#drop(mutation);
+    }
+  }
+
+  #agrees(mutation: Mutation, { value, key }: Received): boolean {
+    return reconcile(value, this.#apply(mutation, value), key) === value;
+  }
+
+  #data(): unknown {
+    const { received } = this.subscription;
+    const shown = this.state.data;
+    if (!received || received === this.#basis) return shown;
+    const wasPlain = this.#basis !== undefined && this.#basis.value === shown;
+    this.#basis = received;
+    if (wasPlain && !this.#mutations.length) return received.value;
+    const changed = this.#mutations.reduce((data, it) => this.#apply(it, data), received.value);
+    // A change makes new objects each time it runs, and the server's own then take their place.
+    const data = reconcile(shown, changed, received.key);
+    if (!this.#mutations.length) received.value = data;
+    return data;
+  }
+
+  #apply(mutation: Mutation, data: unknown): unknown {
+    try {
+      const changed = mutation.change(data);
+      if (changed !== undefined || data === undefined) return changed;
+      throw new TypeError('The change of mutate() must return the new value');
+    } catch (error) {
+      this.#drop(mutation);
+      this.subscription.report(error);
+      return data;
+    }
+  }
+
+  #drop(mutation: Mutation): void {
+    this.#setMutations(this.#mutations.filter((other) => other !== mutation));
+  }
+
+  #setMutations(mutations: Mutation[]): void {
+    this.#mutations = mutations;
+    this.#basis = undefined;
+  }
+}
