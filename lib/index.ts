@@ -2,6 +2,7 @@ export type { Controllers, ControllerSocket, EmittersOf } from './definition/con
 export type { Definition, DefinitionOf } from './definition/definition';
 export { mapGetters } from './definition/map-getters';
 export { defineController, mixin } from './definition/mixin';
+export { richValues } from './definition/rich-values';
 export type { Call, Cursor, ErrorHandler, Middleware } from './definition/shape';
 export type { Schema, SchemaArguments, SchemaType } from './helpers/standard-schema';
 export type { Checks } from './definition/strictness';

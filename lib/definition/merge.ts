@@ -77,6 +77,7 @@ export function mergeDefinitions(definitions: readonly DefinitionShape[]): Defin
       if (definition[key]) merged[key] = joinHooks(merged[key], definition[key]);
     }
     if (definition.events) merged.events = { ...merged.events, ...definition.events };
+    if (definition.requires?.richValues) merged.requires = { richValues: true };
     if (definition.contexts) merged.contexts = mergeContexts(merged.contexts, definition.contexts);
     const [earlier, later] = [merged.shared, definition.shared];
     if (later) merged.shared = earlier ? () => extendShared(earlier(), later()) : later;

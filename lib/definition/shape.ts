@@ -121,7 +121,7 @@ export interface DefinitionShape {
   use?: OneOrMany<Middleware<Unchecked>>;
   shared?: () => object;
   events?: object;
-  requires?: object;
+  requires?: { richValues?: true };
 }
 
 /** The keys that hold a function or a list of them, all of which run. */

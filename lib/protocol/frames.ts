@@ -1,5 +1,6 @@
 import { isRecord } from '../helpers/records';
 import type { Failure } from './errors';
+import type { Table } from './rich/table';
 
 /** The Socket.IO event whose one argument is a batch of frames, in both directions. */
 export const BATCH_EVENT = '$rpc';
@@ -21,8 +22,13 @@ export const MAX_CURSOR_LENGTH = 1024;
  */
 export type Cursor = string | number;
 
+interface WithTable {
+  /** Which parts of the frame's values are rich. */
+  y?: Table;
+}
+
 /** An argument list with its functions taken out. */
-export interface PackedArguments {
+export interface PackedArguments extends WithTable {
   /** The arguments that are not functions. Absent when there are no arguments at all. */
   a?: unknown[];
   /** The positions of the functions, ascending. Absent when there are none. */
@@ -60,13 +66,22 @@ export interface CallbackFrame extends PackedArguments {
   i: number;
   r: number;
   f: number;
+  /** The functions of this frame take rich values. */
+  z?: 1;
+}
+
+/** Asks whether the controller has `richValues`. If so, the result has `z` too. */
+export interface QuestionFrame {
+  i: number;
+  z: 1;
 }
 
 /** Settles request `r` with the value `v` or the failure `x`. Without `r`, it rejects a batch. */
-export interface ResultFrame {
+export interface ResultFrame extends WithTable {
   r?: number;
   v?: unknown;
   x?: Failure;
+  z?: 1;
 }
 
 /** Says that nobody waits for request `q` any more. */
@@ -75,7 +90,7 @@ export interface CancelFrame {
 }
 
 /** Carries items of stream `r`. A stream's first such frame has none, and says that it is open. */
-export interface ItemsFrame {
+export interface ItemsFrame extends WithTable {
   r: number;
   s: unknown[];
   /** In each frame of a resumable stream: the last item's cursor, or `null` if `s` is empty. */
@@ -113,6 +128,7 @@ export type Frame =
   | CreditFrame
   | AliasFrame
   | HelloFrame
+  | QuestionFrame
   | TicketFrame;
 
 export type Callback = (...args: unknown[]) => unknown;

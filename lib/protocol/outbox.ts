@@ -12,6 +12,8 @@ export interface Weight {
   alone: boolean;
   /** It holds a `Blob`, which only a browser can send, and only with the default parser. */
   hasBlob?: boolean;
+  /** Present if its snapshots keep `Date`, `BigInt`, `Map` and `Set`: what is yet to be encoded. */
+  richValues?: unknown[] | undefined;
 }
 
 /** Where batches go. A connection has one lane for each of its namespaces. */

@@ -1,3 +1,4 @@
+import { hasOwn, tagOf } from './changes/equality';
 import { ControllerError } from './errors';
 import type { Weight } from './outbox';
 
@@ -36,8 +37,9 @@ function copyBinary(value: ArrayBuffer | ArrayBufferView | Blob): unknown {
   return new Uint8Array(value.buffer, value.byteOffset, value.byteLength).slice().buffer;
 }
 
-export function emptyWeight(): Weight {
-  return { bytes: BYTES_PER_FRAME, attachments: 0, alone: false };
+export function emptyWeight(isRich = false): Weight {
+  const richValues = isRich ? [] : undefined;
+  return { bytes: BYTES_PER_FRAME, attachments: 0, alone: false, richValues };
 }
 
 /** Refuses a frame that would close the connection even in a packet of its own. */
@@ -53,7 +55,8 @@ export function checkAttachments({ attachments, alone, hasBlob }: Weight, max: n
 /**
  * Copies a value as JSON would see it, but with its binary data, and adds its size to `weight`.
  * A batch is encoded later than its frames are made: the copy keeps a change made in between out of
- * it, and what cannot be encoded throws here, where it fails one frame only.
+ * it, and what cannot be encoded throws here, where it fails one frame only. With a rich `weight`, the
+ * copy keeps its rich values, for `encodeFrame`.
  */
 export function snapshot(value: unknown, weight: Weight, depth = 0, converted = false): unknown {
   weight.bytes += BYTES_PER_SCALAR;
@@ -66,8 +69,12 @@ export function snapshot(value: unknown, weight: Weight, depth = 0, converted = 
     case 'boolean':
       return value;
     case 'bigint': {
+      if (weight.richValues) {
+        weight.richValues.push(value);
+        return value;
+      }
       const { toJSON } = Object(value) as { toJSON?: () => unknown };
-      if (!toJSON || converted) throw new TypeError('A BigInt cannot be sent');
+      if (!toJSON || converted) throw new TypeError('A BigInt cannot be sent without richValues');
       return snapshot(toJSON.call(value), weight, depth, true);
     }
     case 'object':
@@ -75,6 +82,17 @@ export function snapshot(value: unknown, weight: Weight, depth = 0, converted = 
     default:
       return undefined;
   }
+}
+
+/** A subclass, or an instance from another realm, is copied as the built-in type. */
+function snapshotRich(value: object, weight: Weight, depth: number): object | undefined {
+  const tag = tagOf(value);
+  if (tag === '[object Date]') return new Date((value as Date).getTime());
+  if (tag !== '[object Map]' && tag !== '[object Set]') return undefined;
+  const items = snapshotObject([...(value as Set<unknown>)], weight, depth, false);
+  return tag === '[object Set]'
+    ? new Set(items as unknown[])
+    : new Map(items as [unknown, unknown][]);
 }
 
 function snapshotObject(value: object, weight: Weight, depth: number, converted: boolean): unknown {
@@ -92,6 +110,13 @@ function snapshotObject(value: object, weight: Weight, depth: number, converted:
     weight.bytes += sizeOfBinary(value) * 2 + BYTES_PER_SCALAR;
     return copyBinary(value);
   }
+  if (weight.richValues && value.constructor !== Object) {
+    const copy = snapshotRich(value, weight, depth);
+    if (copy) {
+      weight.richValues.push(value);
+      return copy;
+    }
+  }
   const source = value as Record<string, unknown>;
   if (!converted && typeof source.toJSON === 'function') {
     return snapshot(source.toJSON(), weight, depth, true);
@@ -101,6 +126,7 @@ function snapshotObject(value: object, weight: Weight, depth: number, converted:
   }
   // Beside an attachment, Socket.IO would take this object for the attachment's placeholder.
   if (source._placeholder === true) weight.alone = true;
+  if (weight.richValues && hasOwn(source, '__proto__')) weight.richValues.push(source);
   // V8 clones a whole object faster than it adds keys, and a spread keeps an own `__proto__` own.
   const copy = { ...source };
   for (const key in copy) {

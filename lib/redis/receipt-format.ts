@@ -14,7 +14,7 @@ type Path = (string | number)[];
 type Container = Record<string | number, unknown>;
 
 /** JSON, with each piece of binary data moved to `binary` and a `null` in its place. */
-export function encodeAnswer({ value, failure }: Answer): string {
+export function encodeAnswer({ value, failure, table }: Answer): string {
   const binary: [Path, string][] = [];
   const path: Path = [];
 
@@ -31,8 +31,8 @@ export function encodeAnswer({ value, failure }: Answer): string {
   }
 
   const answer = failure
-    ? { failure: withoutBinary(failure, 'failure') }
-    : { value: withoutBinary(value, 'value') };
+    ? { failure: withoutBinary(failure, 'failure'), table }
+    : { value: withoutBinary(value, 'value'), table };
   return ANSWER_PREFIX + JSON.stringify(binary.length ? { ...answer, binary } : answer);
 }
 
@@ -46,7 +46,8 @@ export function decodeAnswer(text: string): Answer {
       else parent[key] = Buffer.from(base64, 'base64');
     }
   }
-  return { value: answer.value, failure: answer.failure as Answer['failure'], bytes: text.length };
+  const { value, failure, table } = answer as Partial<Answer>;
+  return { value, failure, ...(table ? { table } : {}), bytes: text.length };
 }
 
 function bytesOf(item: object): Buffer | undefined {

@@ -1,15 +1,18 @@
 import type { Socket } from 'socket.io-client';
 import { isRecord } from '../../helpers/records';
+import { attempt } from '../../helpers/thenable';
 import { after } from '../../helpers/timers';
 import { ControllerError } from '../../protocol/errors';
 import {
   BATCH_EVENT,
+  type CallbackFrame,
   type Frame,
   isCallbackFrame,
   isId,
   type ItemsFrame,
 } from '../../protocol/frames';
 import { FunctionExchange } from '../../protocol/function-exchange';
+import { decodeFrame } from '../../protocol/rich';
 import { BYTES_PER_CHARACTER, emptyWeight } from '../../protocol/snapshot';
 import { isForeign, nextId } from '../copies';
 import { listen, type Report, type Stop } from '../listening';
@@ -18,6 +21,8 @@ import { prepareArguments } from './arguments';
 import { Channel } from './channel';
 import { abortReasonOf, type Owner, type Request, unsendable } from './request';
 import { isQueued, NEXT_STATE, type OpenState } from './request-states';
+import { packForServer } from './rich-arguments';
+import { RichQuestion } from './rich-question';
 import { SendQueue } from './send-queue';
 import { onAbort } from './signals';
 import { Tickets } from './tickets';
@@ -36,6 +41,10 @@ export class RequestTracker {
   #channel: Channel;
   #functions: FunctionExchange;
   #tickets: Tickets;
+  #richQuestion = new RichQuestion({
+    send: (question) => this.send(question),
+    proceed: () => this.#queue.flush(),
+  });
   #queue: SendQueue;
   #stopReceiving: Stop;
 
@@ -51,7 +60,11 @@ export class RequestTracker {
     );
     this.#tickets = new Tickets(socket, (hello) => this.send(hello));
     this.#queue = new SendQueue(socket, {
-      mayLeave: (request) => !request.wantsReceipt || this.#tickets.ask(),
+      mayLeave: (request) => {
+        // Both questions leave together.
+        const hasTicket = !request.wantsReceipt || this.#tickets.ask();
+        return (!request.alternatives || this.#richQuestion.ask(request.alternatives)) && hasTicket;
+      },
       send: (request) => this.#transmit(request),
     });
     this.#stopReceiving = listen(socket, BATCH_EVENT, (payload: unknown) => {
@@ -73,12 +86,7 @@ export class RequestTracker {
       if (settings.signal) {
         request.stopWatchingSignal = onAbort(settings.signal, (why) => this.cancel(request, why));
       }
-      const lifetime = request.isStream ? Infinity : settings.timeout;
-      request.weight = this.#functions.pack(
-        frame,
-        prepareArguments(args, settings.owner),
-        lifetime,
-      );
+      this.#pack(request, prepareArguments(args, settings.owner));
       if (request.wantsReceipt) this.#tickets.ensureKey();
     } catch (error) {
       return this.#fail(request, unsendable(error));
@@ -124,6 +132,7 @@ export class RequestTracker {
     }
     this.#queue.putBack(returning.filter((request) => request.state !== 'settled'));
     this.#tickets.disconnect();
+    this.#richQuestion.disconnect();
     this.#functions.disconnect(this.#open);
   }
 
@@ -131,13 +140,25 @@ export class RequestTracker {
   stop(): void {
     this.#queue.stop();
     this.#stopReceiving();
+    this.#richQuestion.disconnect();
     this.#functions.disconnect();
   }
 
+  #pack(request: Request, args: unknown[]): void {
+    const { frame, settings } = request;
+    const packed = packForServer(frame, args);
+    if ('rich' in packed) request.alternatives = packed;
+    else request.weight = packed;
+    const lifetime = request.isStream ? Infinity : settings.timeout;
+    this.#functions.hold(frame, args, lifetime);
+  }
+
   #transmit(request: Request): void {
-    const { frame, state, weight } = request;
+    const { frame, state, alternatives } = request;
+    let { weight } = request;
     const isRepeat = state === 'repeating' || state === 'resuming';
     try {
+      if (alternatives) weight = this.#richQuestion.fill(frame, alternatives, isRepeat);
       if (request.wantsReceipt) this.#tickets.stamp(frame, isRepeat);
       if (isRepeat) request.consumer.reopen?.();
       if (state === 'resuming') {
@@ -155,7 +176,7 @@ export class RequestTracker {
   }
 
   #receive(frame: unknown): void {
-    if (isCallbackFrame(frame)) return this.#functions.receive(frame, this.#report);
+    if (isCallbackFrame(frame)) return this.#receiveCallback(frame);
     if (!isAnswer(frame)) {
       const error = new ControllerError('INVALID_INPUT', 'The server sent a malformed frame');
       return this.#report(error);
@@ -166,6 +187,23 @@ export class RequestTracker {
     const request = this.#open.get(id);
     // Socket.IO may hand over the last packets of one connection when the next one opens.
     if (request && isQueued(request.state)) return;
+    if (this.#richQuestion.receive(frame)) return;
+    try {
+      if (request) frame = decodeFrame(frame);
+    } catch (error) {
+      return this.cancel(request!, error);
+    }
+    this.#receiveAnswer(id, request, frame as Record<string, unknown>);
+  }
+
+  #receiveCallback(frame: CallbackFrame): void {
+    attempt(
+      () => this.#functions.receive(decodeFrame(frame), this.#report, !!frame.z),
+      this.#report,
+    );
+  }
+
+  #receiveAnswer(id: number, request: Request | undefined, frame: Record<string, unknown>): void {
     if (Array.isArray(frame.s)) {
       if (request?.isStream) this.#receiveItems(request, frame as unknown as ItemsFrame);
     } else if (this.#tickets.receive(frame, request)) {

@@ -4,6 +4,7 @@ import type { Cursor, ItemsFrame, RequestFrame } from '../../protocol/frames';
 import type { Weight } from '../../protocol/outbox';
 import type { Stop } from '../listening';
 import type { RequestState } from './request-states';
+import type { Alternatives } from './rich-arguments';
 import { abortReasonOfSignal } from './signals';
 
 /** One of the clients that share a socket. */
@@ -40,6 +41,8 @@ export class Request {
   state: RequestState = 'new';
   /** Known once its arguments have been packed. */
   weight: Weight | undefined;
+  /** Present if its arguments depend on the controller. One form is chosen for each connection. */
+  alternatives: Alternatives | undefined;
   timer: Timer;
   stopWatchingSignal: Stop | undefined;
 

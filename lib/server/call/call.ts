@@ -142,9 +142,7 @@ export class Call implements OpenCall {
     this.#event = typeof name === 'string' ? name : typeof name === 'number' ? String(name) : '';
     if (this.#reply.kind !== 'frame') {
       this.#reply =
-        typeof last === 'function'
-          ? new AckReply(this.caller.socket, last as AnyFunction)
-          : NO_REPLY;
+        typeof last === 'function' ? new AckReply(this.caller, last as AnyFunction) : NO_REPLY;
     }
     const end = packet.length - (this.#reply.kind === 'ack' ? 1 : 0);
     // Most calls have one argument, and a literal costs a fraction of `slice`.

@@ -7,6 +7,9 @@ import type { CallingSocket } from './calling-socket';
 // Rough costs in V8's heap. They keep `[{},{},…]` from passing as a small argument.
 const SLOT_BYTES = 16;
 const OBJECT_BYTES = 64;
+const DATE_BYTES = 112;
+/** The hash table of an empty `Map` or `Set`. */
+const TABLE_BYTES = 64;
 
 /** Above what a healthy connection gathers in one turn of the event loop. */
 const PAUSE_BYTES = 512 * 1024;
@@ -14,6 +17,7 @@ const PAUSE_BYTES = 512 * 1024;
 /** The memory that a decoded value takes, or `Infinity` if it nests deeper than `depth`. */
 function sizeOf(value: unknown, depth: number): number {
   if (typeof value === 'string') return SLOT_BYTES + 2 * value.length;
+  if (typeof value === 'bigint') return 2 * SLOT_BYTES + (value.toString(16).length >> 1);
   if (typeof value !== 'object' || value === null) return SLOT_BYTES;
   let size = OBJECT_BYTES;
   if (Array.isArray(value)) {
@@ -21,6 +25,11 @@ function sizeOf(value: unknown, depth: number): number {
     for (let i = 0; i < value.length && size < Infinity; i++) size += sizeOf(value[i], depth - 1);
   } else if (value.constructor !== Object && isBinary(value)) {
     size += sizeOfBinary(value);
+  } else if (value instanceof Map || value instanceof Set) {
+    const parts = value instanceof Map ? [...value.keys(), ...value.values()] : [...value];
+    size += TABLE_BYTES + value.size * SLOT_BYTES + sizeOf(parts, depth);
+  } else if (value instanceof Date) {
+    size = DATE_BYTES;
   } else {
     if (depth < 1) return Infinity;
     for (const key in value) {

@@ -2,7 +2,7 @@ import type { Socket } from 'socket.io';
 import type { AnyFunction, Cursor } from '../../definition/shape';
 import type { Failure } from '../../protocol/errors';
 import type { Refusal } from '../support/failures';
-import { checkSendable } from './sendable';
+import { checkSendable, jsonFormsOf } from './sendable';
 import type { OpenCall } from './socket-calls';
 import type { SharedItem } from './stream/shared-items';
 
@@ -56,10 +56,15 @@ export interface Reply {
 
 export const NO_REPLY: Reply = { kind: 'none', resolve() {}, reject() {} };
 
+interface Answering {
+  readonly socket: Socket;
+  readonly program: { readonly hasRichValues: boolean };
+}
+
 /** Answers a plain client through Socket.IO's callback. */
 export class AckReply implements Reply {
   constructor(
-    private readonly socket: Socket,
+    private readonly caller: Answering,
     private readonly ack: AnyFunction,
   ) {}
 
@@ -68,8 +73,10 @@ export class AckReply implements Reply {
   }
 
   resolve(values: unknown[]): void {
-    checkSendable(this.socket, values);
-    this.ack(...values);
+    const { socket, program } = this.caller;
+    const args = program.hasRichValues ? jsonFormsOf(values) : values;
+    checkSendable(socket, args);
+    this.ack(...args);
   }
 
   reject(failure: Failure): void {

@@ -1,7 +1,9 @@
 import type { Socket } from 'socket.io';
 import type { Weight } from '../../protocol/outbox';
-import { checkAttachments, emptyWeight, isBinary } from '../../protocol/snapshot';
+import { Flattener } from '../../protocol/rich/flatten';
+import { checkAttachments, emptyWeight, isBinary, snapshot } from '../../protocol/snapshot';
 import { maxAttachmentsOf } from '../socket-io/socket';
+import { convertToBuffers } from './frames/buffers';
 
 /** Socket.IO refuses a packet that has attachments and nests deeper. */
 const MAX_BINARY_DEPTH = 100;
@@ -35,6 +37,16 @@ function weighPart(part: unknown, weight: Weight, depth: number, converted = fal
   if (!part) return;
   if (depth > MAX_BINARY_DEPTH) weight.alone = true;
   if (typeof part === 'object') weigh(part, weight, depth, converted);
+}
+
+/** An acknowledgement has no place for a table, so a plain client gets rich values' JSON forms. */
+export function jsonFormsOf(values: unknown[]): unknown[] {
+  const weight = emptyWeight(true);
+  const copy = snapshot(values, weight) as unknown[];
+  if (!weight.richValues!.length) return values;
+  new Flattener(weight, false).flatten({ copy }, 'copy');
+  if (weight.attachments) convertToBuffers(copy);
+  return copy;
 }
 
 /**

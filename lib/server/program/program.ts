@@ -64,6 +64,7 @@ export interface Program extends Record<LifecycleName | 'connected' | 'disconnec
   guards: Hook[];
   limits: Limits;
   receipts: ReceiptStore | undefined;
+  hasRichValues: boolean;
   /** The set-ups that it was compiled from. */
   parts: readonly Part[];
   /** For errors that belong to no one definition. */
@@ -139,8 +140,24 @@ function addPart(program: Program, { definition, settings, report }: Part, where
   program.disconnected.push(...hooksOf(definition.disconnected, report));
 }
 
+function isRich({ definition }: Part): boolean {
+  return !!definition.requires?.richValues;
+}
+
+/** A socket has one encoding, and each set-up's types promise its clients theirs. */
+function checkRichValues(parts: readonly Part[], where: string): void {
+  const isCallable = ({ definition: { methods = {}, contexts } }: Part): boolean =>
+    !!contexts || Object.keys(methods).some((it) => !it.startsWith('_') && !isLifecycleName(it));
+  if (parts.some(isRich) && !parts.filter(isCallable).every(isRich)) {
+    throw new Error(
+      `${where}: if one set-up of a namespace has richValues, all with methods need it`,
+    );
+  }
+}
+
 /** Throws, naming `where`, if two parts define one method. */
 export function compile(parts: readonly [Part, ...Part[]], where: string): Program {
+  checkRichValues(parts, where);
   const program: Program = {
     routes: new Map(),
     wildcard: undefined,
@@ -155,6 +172,7 @@ export function compile(parts: readonly [Part, ...Part[]], where: string): Progr
     parts,
     limits: strictest(parts.map((part) => part.settings.limits)),
     receipts: parts.find((part) => part.settings.receipts)?.settings.receipts,
+    hasRichValues: parts.some(isRich),
     report: (parts.find((part) => part.definition.onError) ?? parts[0]).report,
   };
   for (const part of parts) addPart(program, part, where);

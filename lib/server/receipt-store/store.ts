@@ -4,6 +4,8 @@ import type { Failure } from '../../protocol/errors';
 export interface StoredAnswer {
   value: unknown;
   failure: Failure | undefined;
+  /** With `richValues`: JSON that says which parts of them to revive. A store must keep it too. */
+  table?: unknown;
   /** An estimate of the memory that it takes. */
   bytes: number;
 }

@@ -1,4 +1,4 @@
-import type { Failure } from '../../protocol/errors';
+import type { ResultFrame } from '../../protocol/frames';
 import type { Weight } from '../../protocol/outbox';
 import type { CallingSocket } from '../call/calling-socket';
 import { sizeOfArguments } from '../call/limits';
@@ -26,18 +26,18 @@ export function refusalFor(reason: 'full' | keyof typeof UNKNOWN, isRepeat: bool
   return disconnected(`The call's outcome is unknown: ${UNKNOWN[reason]}`);
 }
 
-/** What to keep of an answer that has been through `snapshot`. */
+/** What to keep of an answer that has been sent. */
 export function answerOf(
   caller: CallingSocket,
-  value: unknown,
-  failure: Failure | undefined,
+  { v: value, x: failure, y: table }: ResultFrame,
   weight: Weight,
   argumentBytes: number,
 ): StoredAnswer {
   // A frame's weight is the most that its text can take, which is far more than its memory.
-  const measured = weight.bytes > SMALL ? sizeOfArguments(caller, [value, failure]) : Infinity;
+  const measured =
+    weight.bytes > SMALL ? sizeOfArguments(caller, [value, failure, table]) : Infinity;
   const bytes = measured < Infinity ? measured : weight.bytes;
-  const answer = { value, failure, bytes };
+  const answer = table ? { value, failure, table, bytes } : { value, failure, bytes };
   // In V8 a part of a string keeps the whole alive, so a short answer could hold a long argument.
   return argumentBytes > Math.max(bytes, SMALL) ? structuredClone(answer) : answer;
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Failure } from '../../protocol/errors';
-import type { RequestFrame } from '../../protocol/frames';
+import type { RequestFrame, ResultFrame } from '../../protocol/frames';
 import { emptyWeight, snapshot } from '../../protocol/snapshot';
 import type { Call } from '../call/call';
 import type { CallingSocket } from '../call/calling-socket';
@@ -174,23 +174,25 @@ export class RetriedReply extends FrameReply implements Attempt, RunningAttempt 
     }
   }
 
-  #replay({ value, failure }: StoredAnswer): void {
+  #replay({ value, failure, table }: StoredAnswer): void {
     try {
-      this.#answer(value, failure);
+      this.#answer(value, failure, table);
       this.call.end();
     } catch (error) {
       this.call.fail(error);
     }
   }
 
-  /** Throws, with nothing stored, if the answer cannot be sent. */
-  #answer(value: unknown, failure: Failure | undefined): void {
+  /** Throws, with nothing stored, if the answer cannot be sent. Only a stored one has a table yet. */
+  #answer(value: unknown, failure: Failure | undefined, table?: unknown): void {
     const r = this.id;
-    const weight = emptyWeight();
+    const weight = emptyWeight(this.endpoint.hasRichValues);
     const v = snapshot(value, weight);
     const x = failure && (snapshot(failure, weight) as Failure);
-    this.endpoint.send(x ? { r, x } : v === undefined ? { r } : { r, v }, weight);
-    this.#settle(answerOf(this.#source.caller, v, x, weight, this.#argumentBytes));
+    const frame: ResultFrame = x ? { r, x } : v === undefined ? { r } : { r, v };
+    if (table) frame.y = snapshot(table, weight) as ResultFrame['y'];
+    this.endpoint.send(frame, weight);
+    this.#settle(answerOf(this.#source.caller, frame, weight, this.#argumentBytes));
   }
 
   /** Lets a repeat on this process find it. One that is answered within its tick needs none of this. */

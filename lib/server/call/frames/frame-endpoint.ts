@@ -16,6 +16,7 @@ import {
 } from '../../../protocol/frames';
 import { FunctionExchange } from '../../../protocol/function-exchange';
 import type { Lane, Outbox, Weight } from '../../../protocol/outbox';
+import { decodeFrame, encodeFrame } from '../../../protocol/rich';
 import { checkAttachments, emptyWeight, snapshot } from '../../../protocol/snapshot';
 import { Call } from '../call';
 import { disconnected, type Refusal } from '../../support/failures';
@@ -49,6 +50,7 @@ export class FrameEndpoint implements Lane, FrameSender {
   /** Socket.IO's default packet size, which a client in any language can be expected to take. */
   readonly maxBytes = 1_000_000;
   readonly maxAttachments: number;
+  readonly hasRichValues: boolean;
   readonly openCalls = new Map<number, OpenRequest>();
   #caller: CallingSocket;
   #dispatch: (call: Call) => void;
@@ -67,6 +69,7 @@ export class FrameEndpoint implements Lane, FrameSender {
     this.#dispatch = dispatch;
     this.#outbox = outboxOf(caller.socket.conn);
     this.maxAttachments = maxAttachmentsOf(caller.socket);
+    this.hasRichValues = caller.program.hasRichValues;
   }
 
   get aliases(): Set<number> {
@@ -90,9 +93,10 @@ export class FrameEndpoint implements Lane, FrameSender {
     let hasNamelessFault = false;
     for (const frame of Array.isArray(payload) ? (payload as unknown[]) : [payload]) {
       if (!this.#caller.socket.connected) return;
-      if (this.#take(frame)) continue;
+      const fault = this.hasRichValues ? this.#takeRich(frame) : this.#take(frame);
+      if (!fault) continue;
       isSound = false;
-      if (isRecord(frame) && isId(frame.i)) this.reject(frame.i, MALFORMED);
+      if (isRecord(frame) && isId(frame.i)) this.reject(frame.i, fault);
       else hasNamelessFault = true;
     }
     // One error stands for all the frames that have no id to answer to.
@@ -101,13 +105,29 @@ export class FrameEndpoint implements Lane, FrameSender {
     if (typeof ack === 'function') ack(...(isSound ? [] : [{ error: MALFORMED }]));
   }
 
-  #take(frame: unknown): boolean {
-    if (isRequestFrame(frame)) return this.#request(frame);
+  /** As `#take`, for a controller with `richValues`. Any other ignores `y` and `z`. */
+  #takeRich(frame: unknown): Failure | undefined {
+    if (isRequestFrame(frame) || isCallbackFrame(frame)) {
+      try {
+        frame = decodeFrame(frame);
+      } catch (error) {
+        return failureOf(error);
+      }
+    } else if (isRecord(frame) && isId(frame.i) && frame.z === 1) {
+      this.send({ r: frame.i, z: 1 }, emptyWeight());
+      return undefined;
+    }
+    return this.#take(frame);
+  }
+
+  /** Acts on a frame, or tells what is wrong with it. */
+  #take(frame: unknown): Failure | undefined {
+    if (isRequestFrame(frame)) return this.#request(frame) ? undefined : MALFORMED;
     if (isCallbackFrame(frame)) this.#callback(frame);
     else if (isRecord(frame) && isId(frame.q)) this.#cancel(frame.q);
     else if (isCreditFrame(frame)) this.#credit(frame);
-    else return isRecord(frame) && isId(frame.i) && this.#hello(frame.i, frame.h);
-    return true;
+    else if (!(isRecord(frame) && isId(frame.i) && this.#hello(frame.i, frame.h))) return MALFORMED;
+    return undefined;
   }
 
   #replyTo(frame: RequestFrame): FrameReply | undefined {
@@ -125,7 +145,9 @@ export class FrameEndpoint implements Lane, FrameSender {
     const caller = this.#caller;
     const reply = this.#replyTo(frame);
     if (!reply) return false;
-    const args = frame.c ? this.#functions.unpack(frame, (e) => call.answerFailure(e)) : frame.a;
+    const args = frame.c
+      ? this.#functions.unpack(frame, (e) => call.answerFailure(e), this.hasRichValues)
+      : frame.a;
     // A literal is allocated at its size, and a spread with room to grow.
     const packet = args?.length === 1 ? [frame.e, args[0]] : [frame.e, ...(args ?? [])];
     const call: Call = new Call(caller, packet, reply);
@@ -141,7 +163,12 @@ export class FrameEndpoint implements Lane, FrameSender {
     const caller = this.#caller;
     const refusal = checkMessage(caller, sizeOfArguments(caller, frame.a ?? []));
     if (refusal) this.reject(frame.i, failureOf(refusal));
-    else this.#functions.receive(frame, (error) => caller.report(error, 'callback'));
+    else
+      this.#functions.receive(
+        frame,
+        (error) => caller.report(error, 'callback'),
+        this.hasRichValues,
+      );
   }
 
   /** A credit may cross the end of its stream on the wire, so one for an unknown id is no fault. */
@@ -168,14 +195,14 @@ export class FrameEndpoint implements Lane, FrameSender {
 
   /** Throws if the value cannot be sent. */
   resolve(r: number, value: unknown): void {
-    const weight = emptyWeight();
+    const weight = emptyWeight(this.hasRichValues);
     const v = snapshot(value, weight);
     this.send(v === undefined ? { r } : { r, v }, weight);
   }
 
   /** Throws if the failure's details cannot be sent. */
   reject(r: number, failure: Failure): void {
-    const weight = emptyWeight();
+    const weight = emptyWeight(this.hasRichValues);
     this.send({ r, x: snapshot(failure, weight) as Failure }, weight);
   }
 
@@ -189,6 +216,7 @@ export class FrameEndpoint implements Lane, FrameSender {
 
   /** Throws if the frame has too many attachments. */
   send(frame: Frame, weight: Weight): void {
+    encodeFrame(frame, weight);
     checkAttachments(weight, this.maxAttachments);
     if (weight.attachments) convertToBuffers(frame);
     if (this.#batching) return this.#outbox.push(this, frame, weight);

@@ -10,6 +10,7 @@ import {
   type RequestFrame,
 } from '../../../protocol/frames';
 import type { Weight } from '../../../protocol/outbox';
+import { encodeFrame } from '../../../protocol/rich';
 import { BYTES_PER_CHARACTER, emptyWeight, snapshot } from '../../../protocol/snapshot';
 import type { Refusal } from '../../support/failures';
 import type { ItemSink, Reply, StreamKind } from '../reply';
@@ -30,6 +31,7 @@ export interface FrameSender {
   readonly openCalls: Map<number, OpenRequest>;
   /** The aliases that its open streams have been offered. */
   readonly aliases: Set<number>;
+  readonly hasRichValues: boolean;
   resolve(id: number, value: unknown): void;
   reject(id: number, failure: Failure): void;
   send(frame: Frame, weight: Weight): void;
@@ -154,10 +156,13 @@ export class StreamReply extends FrameReply implements ItemSink {
 
   /** Throws if the item cannot be sent. */
   #copy(item: unknown, k: Cursor | undefined): { frame: ItemsFrame; weight: Weight } {
-    const weight = emptyWeight();
+    const weight = emptyWeight(this.endpoint.hasRichValues);
     const s = [snapshot(item, weight, 1) ?? null];
     if (typeof k === 'string') weight.bytes += k.length * BYTES_PER_CHARACTER;
-    return { frame: k === undefined ? { r: this.id, s } : { r: this.id, s, k }, weight };
+    const frame: ItemsFrame = k === undefined ? { r: this.id, s } : { r: this.id, s, k };
+    // Before other streams copy the frame.
+    encodeFrame(frame, weight);
+    return { frame, weight };
   }
 
   /** Takes a credit frame's count, or tells why not. */
@@ -178,18 +183,18 @@ function takeAlias(taken: Set<number>): number | undefined {
   return alias;
 }
 
-/** Joins the items of one stream that follow each other in a batch. An opening stays a frame of its own. */
+/** Joins the items of one stream that follow each other in a batch. An opening, or an item with a table, stays apart. */
 export function joinItems<F extends object>(frames: F[]): F[] {
   const joined: F[] = [];
   let last: ItemsFrame | undefined;
   for (const frame of frames) {
-    const { r, s, k } = frame as Partial<ItemsFrame>;
-    if (s?.length && last && last.r === r) {
+    const { r, s, k, y } = frame as Partial<ItemsFrame>;
+    if (s?.length && !y && last && last.r === r) {
       last.s.push(s[0]);
       if (k !== undefined) last.k = k;
     } else {
       // A copy, since other sockets may be sent the same frame.
-      last = s?.length ? { ...(frame as ItemsFrame), s: [...s] } : undefined;
+      last = s?.length && !y ? { ...(frame as ItemsFrame), s: [...s] } : undefined;
       joined.push((last as F | undefined) ?? frame);
     }
   }
