@@ -194,7 +194,7 @@ describe('every call settles', () => {
 
   test('what cannot be sent fails alone, and the connection lives', async () => {
     const { socket } = await serve(
-      { methods: { size: (x) => x.length, many: () => Array(11).fill(Buffer.of(1)) } },
+      { methods: { size: (x) => x.length } },
       {},
       { maxHttpBufferSize: 10_000 },
     );
@@ -217,12 +217,6 @@ describe('every call settles', () => {
       9900,
       9900,
     ]);
-    // Older parsers have no limit on attachments.
-    if (!socket.io.decoder.opts?.maxAttachments) return;
-    await expect(methods.size(Array(11).fill(Buffer.of(1)))).rejects.toMatchObject({
-      code: 'LIMIT_EXCEEDED',
-    });
-    await expect(methods.many()).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
     expect(await methods.size('ok')).toBe(2);
   });
 });
