@@ -1,33 +1,7 @@
 import { feed, presence, wake } from 'socket.io-driver/realtime';
 import { next } from '../support/loopback';
-import { startDriver } from '../support/serve';
-import { clientOf, reading, recorder, watching } from './support';
-
-/** Servers in this process, whose adapters pass `serverSideEmit` on unless the link is cut. */
-function network() {
-  const servers: any[] = [];
-  const link = { isCut: false, sent: recorder<{ from: unknown; text: string; at: number }>() };
-  async function addNode() {
-    const node = await startDriver();
-    const { io } = node;
-    servers.push(io);
-    io.adapter(
-      class extends (io.adapter() as any) {
-        serverSideEmit(packet) {
-          link.sent.push({ from: io, text: packet[1], at: performance.now() });
-          const others = link.isCut ? [] : servers.filter((other) => other !== io);
-          for (const other of others) {
-            setImmediate(() => other._nsps.get(this.nsp.name)?._onServerSideEmit(packet));
-          }
-        }
-      } as any,
-    );
-    const enter = async (name: string, key?: string) =>
-      clientOf(await node.connect(name, { auth: { key, token: 'secret' } }));
-    return { ...node, enter };
-  }
-  return { link, addNode };
-}
+import { network } from '../support/network';
+import { reading, watching } from './support';
 
 const online = (options = {}) => ({
   extends: [presence({ key: (socket) => socket.handshake.auth.key, ...options })],
