@@ -19,7 +19,7 @@ const layers = {
   vue: binding,
   pubsub: [],
   server: [...base, 'pubsub/'],
-  realtime: ['index.ts', 'protocol/'],
+  realtime: ['index.ts', 'protocol/', 'pubsub/'],
   redis: ['index.ts', 'pubsub/'],
   decorators: frontEnd,
   inspect: [...frontEnd, 'client/'],

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers';
 import type { Namespace, Server } from 'socket.io';
 import { controllerAt } from '../index';
 import { getOrMake, removeFrom } from '../helpers/collections';
-import { NodeChannel } from './node-channel';
+import { NodeChannel } from '../pubsub/node-channel';
 
 /** Whom a hint is for. `null` stands for any. It travels as JSON, which version 0.1.0 reads too. */
 type Address = [namespace: string | null, subject: string, detail: string | null];

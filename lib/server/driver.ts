@@ -13,6 +13,7 @@ import { ControllerHandle } from './setup/handle';
 import { type DriverOptions, settingsFrom } from './program/options';
 import { withSlash } from './program/patterns';
 import { partFrom } from './program/program';
+import { forwardCommands } from './setup/pattern-commands';
 import { Registry } from './setup/registry';
 import type { ServerOf, SetupController } from './setup-types';
 import { close, type CloseOptions } from './setup/shutdown';
@@ -65,7 +66,9 @@ export function driver<Data = Unchecked, Guard extends Guards = Guards>(
     const namespace = typeof name === 'string' ? withSlash(name) : name;
     const definitions = checkDefinitions(setupOf(String(namespace)), [origin, ...mixins]);
     const part = partFrom(mergeDefinitions(definitions), settings);
-    return new ControllerHandle(registry, registry.add(namespace, part), part);
+    const controller = registry.add(namespace, part);
+    forwardCommands(registry, controller);
+    return new ControllerHandle(registry, controller, part);
   }
   setupController.close = (closeOptions?: CloseOptions) => close(registry, closeOptions);
   return setupController as SetupController<BaseTraits<Data, Guard>>;

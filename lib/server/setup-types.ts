@@ -28,7 +28,10 @@ type ToOne = Subscriber<(data: Unchecked) => unknown>;
 export interface Handle<T extends Traits = Traits> {
   /** Carries the types. No such key exists at run time. */
   readonly '~traits'?: T;
-  /** For a pattern, this is Socket.IO's parent namespace. */
+  /**
+   * For a pattern, this is Socket.IO's parent namespace. Its `disconnectSockets`, `socketsJoin` and
+   * `socketsLeave` reach each matching namespace on every node.
+   */
   readonly namespace: Namespace<
     AnyEvents,
     AnyEvents,

@@ -1,6 +1,6 @@
 import type { Namespace, Server } from 'socket.io';
 import { getOrMake, removeFrom } from '../../helpers/collections';
-import { NodeChannel } from '../node-channel';
+import { NodeChannel } from '../../pubsub/node-channel';
 import { isName, kindOf } from '../options';
 
 /** Whom a wake-up is for. `null` stands for any. */

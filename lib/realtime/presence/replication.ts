@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Server } from 'socket.io';
-import { NodeChannel } from '../node-channel';
+import { NodeChannel } from '../../pubsub/node-channel';
 import { type Entry, type Message, type OnChange, Replica } from './replica';
 import { Throttle } from './throttle';
 
