@@ -3,7 +3,7 @@ import type { LifecycleName, Unchecked } from '../definition/shape';
 import type { SchemaArguments, SchemaType } from '../helpers/standard-schema';
 import type { IfStrict } from '../definition/strictness';
 import type { HandlerOf, Traits } from '../definition/traits';
-import type { Incoming, Outgoing, Wire, WireItem } from './wire-types';
+import type { Incoming, Outgoing, Received, WireItem } from './wire-types';
 
 type ArgumentsOf<Method> = Method extends { input: infer Input }
   ? Input extends readonly unknown[]
@@ -97,17 +97,19 @@ type NameOfCall<K, Method> = IfStrict<Answers<Returned<Method>> extends true ? K
 
 // A method is `any` in a definition that has an error, and stays so.
 
-type Calls<Methods> = Methods extends unknown
+type Calls<Methods, Rich> = Methods extends unknown
   ? {
       readonly [
         K in keyof Methods as K extends NotPublic ? never : NameOfCall<K, Methods[K]>
       ]-?: 0 extends 1 & Methods[K]
         ? Unchecked
-        : (...args: Outgoing<ArgumentsOf<Methods[K]>>) => Promise<Wire<ResultOf<Methods[K]>>>;
+        : (
+            ...args: Outgoing<ArgumentsOf<Methods[K]>, Rich>
+          ) => Promise<Received<ResultOf<Methods[K]>, Rich>>;
     }
   : never;
 
-type Streams<Methods> = Methods extends unknown
+type Streams<Methods, Rich> = Methods extends unknown
   ? {
       readonly [
         K in keyof Methods as K extends NotPublic
@@ -118,18 +120,26 @@ type Streams<Methods> = Methods extends unknown
       ]-?: 0 extends 1 & Methods[K]
         ? Unchecked
         : (
-            ...args: Outgoing<ArgumentsOf<Methods[K]>>
-          ) => AsyncIterableIterator<WireItem<ItemOf<Methods[K]>>>;
+            ...args: Outgoing<ArgumentsOf<Methods[K]>, Rich>
+          ) => AsyncIterableIterator<WireItem<ItemOf<Methods[K]>, Rich>>;
     }
   : never;
 
+type IsRich<T extends Traits> = 'richValues' extends keyof T['requires'] ? true : false;
+
 /** A controller's public methods that answer once, as a client calls them. */
-export type RemoteMethods<T extends Traits> = Calls<Candidates<T['methods'], T['contexts']>>;
+export type RemoteMethods<T extends Traits> = Calls<
+  Candidates<T['methods'], T['contexts']>,
+  IsRich<T>
+>;
 
 /** A controller's public methods that stream, as a client opens them. */
-export type RemoteStreams<T extends Traits> = Streams<Candidates<T['methods'], T['contexts']>>;
+export type RemoteStreams<T extends Traits> = Streams<
+  Candidates<T['methods'], T['contexts']>,
+  IsRich<T>
+>;
 
-/** A controller's events, as a client's listeners get them. */
+/** A controller's events, as a client's listeners get them. They are JSON, whatever its methods are. */
 export type RemoteEvents<T extends Traits> = {
-  [K in keyof T['events']]: (...args: Incoming<EventArguments<T['events'][K]>>) => unknown;
+  [K in keyof T['events']]: (...args: Incoming<EventArguments<T['events'][K]>, false>) => unknown;
 };

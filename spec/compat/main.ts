@@ -38,7 +38,7 @@ const withTypeScript = (version: string) => async (folder: string) => {
   const compile = (...names: string[]) =>
     run(checkout, tsc, ...options.split(' '), ...names.map((it) => `spec/types/fixtures/${it}.ts`));
 
-  await compile('controller', 'pipeline', 'literals', 'client', 'ordinary', 'released');
+  await compile('controller', 'pipeline', 'literals', 'client', 'ordinary', 'released', 'rich');
   await compile('strict', 'ordinary');
   await compile('registry');
   const complaint = await compile('failing').catch((error) => error.message);

@@ -40,16 +40,16 @@ function announcedIn(name: string) {
 test('ordinary code has exact types, and each mistake has one error that names it', () => {
   const errors = firstLinesIn(
     ...['controller.ts', 'pipeline.ts', 'literals.ts', 'client.ts', 'react.ts', 'realtime.ts'],
-    ...['ordinary.ts', 'released.ts', 'mistakes.ts'],
+    ...['ordinary.ts', 'released.ts', 'rich.ts', 'mistakes.ts'],
   );
   expect(errors).toEqual(announcedIn('mistakes.ts'));
   expect(errors.join('\n')).not.toMatch(/\bnever\b|Capture|Literal|TypedSocket|Sketch/);
 }, 120_000);
 
 test('the Checks switch rejects more, and keeps the types of ordinary code', () => {
-  expect(firstLinesIn('strict.ts', 'ordinary.ts', 'realtime.ts', 'mistakes-strict.ts')).toEqual(
-    announcedIn('mistakes-strict.ts'),
-  );
+  expect(
+    firstLinesIn('strict.ts', 'ordinary.ts', 'realtime.ts', 'rich.ts', 'mistakes-strict.ts'),
+  ).toEqual(announcedIn('mistakes-strict.ts'));
 }, 120_000);
 
 // An augmentation applies to a whole program, so it gets one of its own.

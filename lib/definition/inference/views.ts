@@ -107,7 +107,7 @@ type Forgiving<T extends Traits> = T extends unknown
       data: T['data'] & Anything;
       shared: T['shared'] & Anything;
       contexts: Empty;
-      requires: Empty;
+      requires: Pick<T['requires'], keyof T['requires'] & 'richValues'>;
     }
   : never;
 
