@@ -91,17 +91,18 @@ export interface CancelFrame {
 
 /** Carries items of stream `r`. A stream's first such frame has none, and says that it is open. */
 export interface ItemsFrame extends WithTable {
-  r: number;
+  /** Absent where the alias `g` stands for it. */
+  r?: number;
   s: unknown[];
   /** In each frame of a resumable stream: the last item's cursor, or `null` if `s` is empty. */
   k?: Cursor | null;
   /** In the first frame: the stream is a live value's, and its items are `LiveItem`s. */
   l?: 1;
-  /** In the first frame: offers a negative alias of `r`, so that many clients can get one packet. */
+  /** In the first frame: offers an alias of `r`, so that many clients can get one packet. */
   g?: number;
 }
 
-/** Accepts the alias `g` for stream `n`. Later items frames may have it as their `r`. */
+/** Accepts the alias `g` for stream `n`. Later items frames may have it in place of `r`. */
 export interface AliasFrame {
   n: number;
   g: number;

@@ -31,5 +31,7 @@ export async function whenPublished(adapter: object, send: () => void): Promise<
     if (wasOwn) owner[name] = publish;
     else delete owner[name];
   }
-  await whenSettled(result);
+  // The Streams adapter drops it even there. Its count of nodes takes the same connection, in order.
+  const counted = name === 'doPublish' && (adapter as Methods).serverCount?.();
+  await Promise.all([whenSettled(result), counted]);
 }

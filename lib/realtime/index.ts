@@ -6,6 +6,7 @@ export {
   type Identity,
 } from './authentication/authenticated';
 export { feed, type Feed, type FeedOptions, type FeedQuery } from './feed/feed';
-export { wake } from './feed/wake-ups';
+export { live, type Live, type LiveOptions, type LiveQuery } from './live/live';
 export type { Member } from './presence/lists';
 export { presence, type PresenceMethods, type PresenceOptions } from './presence/presence';
+export { wake } from './wake';

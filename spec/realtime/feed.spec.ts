@@ -222,7 +222,7 @@ test('bad arguments throw, and name the cause', async () => {
   expect(() => wake('/a' as any, 'items')).toThrow('must be a namespace');
   expect(() => wake(handle, 'items')).toThrow('must be a namespace');
   expect(() => wake(io.sockets, undefined as any)).toThrow("the method's name");
-  expect(() => wake(io.sockets, 'items', {} as any)).toThrow('the scope must be');
+  expect(() => wake(io.sockets, 'items', () => {})).toThrow('the scope must be');
 });
 
 test('a client that opens and cancels in a loop has no more reads under way than streams', async () => {

@@ -181,7 +181,7 @@ export class RequestTracker {
       const error = new ControllerError('INVALID_INPUT', 'The server sent a malformed frame');
       return this.#report(error);
     }
-    const id = this.#aliases.get(frame.r as number) ?? (frame.r as number);
+    const id = (frame.r ?? this.#aliases.get(frame.g as number)) as number;
     // Also for a stream of another copy of this package, whose items must not be taken for ours.
     if (isId(frame.g)) this.#aliases.set(frame.g, id);
     const request = this.#open.get(id);
@@ -220,7 +220,7 @@ export class RequestTracker {
   #receiveItems(request: Request, frame: ItemsFrame): void {
     clearTimeout(request.timer);
     request.state = frame.k === undefined ? 'sent' : 'resumable';
-    if (frame.g) this.send({ n: frame.r, g: frame.g });
+    if (frame.r && frame.g) this.send({ n: frame.r, g: frame.g });
     request.consumer.receive?.(frame);
   }
 
@@ -266,7 +266,7 @@ export class RequestTracker {
 
 /** Whether it is a result, a failure, a stream's items or a ticket. */
 function isAnswer(frame: unknown): frame is Record<string, unknown> {
-  return isRecord(frame) && !('f' in frame) && (isId(frame.r) || !!frame.x || !!frame.k);
+  return isRecord(frame) && !('f' in frame) && (isId(frame.r ?? frame.g) || !!frame.x || !!frame.k);
 }
 
 function errorOf(failure: unknown): ControllerError {

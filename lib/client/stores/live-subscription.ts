@@ -102,7 +102,7 @@ export class LiveSubscription implements Consumer {
   }
 
   receive(frame: ItemsFrame): void {
-    const { r: id, s: items } = frame;
+    const [id, items] = [this.#request!.frame.i, frame.s];
     if (!this.#isOpen && !('l' in frame)) return this.resolve();
     this.#isOpen = true;
     this.#refusalsInARow = 0;

@@ -1,28 +1,20 @@
-import type { Namespace } from 'socket.io';
-import {
-  type AnyFunction,
-  type Call,
-  type ControllerSocket,
-  currentCall,
-  type Cursor,
-  type Schema,
-  type SchemaArguments,
-} from '../../index';
-import { getOrMake } from '../../helpers/collections';
-import { isSchema } from '../../helpers/standard-schema';
-import { aDelay, aFunction, checkOptions, isName, kindOf } from '../options';
-import { pageOf } from './page';
-import { Topic } from './topic';
-import { WakeUps } from './wake-ups';
+import { type AnyFunction, type ControllerSocket, currentCall, type Cursor } from '../../index';
+import { isCursor } from '../../protocol/frames';
+import { aDelay, aFunction, checkOptions, kindOf, type Rule } from '../options';
+import { anInput, type ArgumentsOf, type Schemas } from '../subscriptions/input';
+import { type Scope as ViewName, scopeFrom } from '../subscriptions/scope';
+import { Subscription } from '../subscriptions/subscription';
+import { Topics } from '../subscriptions/topic';
+import { FeedTopic, type Progress } from './feed-topic';
+import { type Page, pageOf } from './page';
 
 /** `any`: the type of `after` where `read` stands above a `cursor` whose parameter has no type. */
 type Unchecked = ReturnType<AnyFunction>;
 
-type Schemas = Schema | readonly [] | readonly Schema[];
+type Start<After> = After | null | undefined;
 
-type ArgumentsOf<Input, Otherwise> = [Input] extends [undefined]
-  ? Otherwise
-  : Extract<SchemaArguments<Input, 'output'>, unknown[]>;
+/** `read` is given a number as a string. */
+type AsRead<Scope> = 0 extends 1 & Scope ? Scope : Scope extends number ? string : Scope;
 
 /**
  * What a feed's `read` is asked for.
@@ -53,13 +45,21 @@ export interface FeedOptions<
   Scope = string,
 > {
   /** Returns the next page of items, in order, or an empty array. Subscribers share its result. */
-  read(query: FeedQuery<After, NoInfer<Scope>>): readonly Item[] | PromiseLike<readonly Item[]>;
+  read(
+    query: FeedQuery<After, NoInfer<AsRead<Scope>>>,
+  ): readonly Item[] | PromiseLike<readonly Item[]>;
   /** An item's place in the feed. Numbers must rise. */
   cursor(item: Item): After;
   /** A Standard Schema for the one argument, or an array of them, one for each argument. */
   input?: Input;
-  /** Names the part of the feed that a subscriber gets, such as a room. It may throw to refuse. */
+  /** Returns a JSON value that names a subscriber's part of the feed, such as a room. It may throw to refuse. */
   scope?(socket: ControllerSocket, ...args: ArgumentsOf<Input, Args>): Scope | PromiseLike<Scope>;
+  /** The cursor after which a new subscriber begins. Without one, it begins with the first item. */
+  start?(
+    query: Omit<FeedQuery<never, NoInfer<AsRead<Scope>>>, 'after'>,
+  ): Start<NoInfer<After>> | PromiseLike<Start<NoInfer<After>>>;
+  /** Keeps the streams open while `read` fails, and tries it again with back-off. @defaultValue false */
+  retry?: boolean;
   /** Milliseconds between reads when no wake-up comes. @defaultValue 3,000 */
   pollInterval?: number;
 }
@@ -77,13 +77,26 @@ export type Feed<Item, Input = undefined, Args extends unknown[] = []> = {
   handler(...args: ArgumentsOf<Input, Args>): Promise<AsyncIterable<Item>>;
 } & ([Input] extends [undefined] ? unknown : { input: Input });
 
-const RULES = {
+const RULES: Record<keyof FeedOptions<unknown>, Rule> = {
   read: aFunction,
   cursor: aFunction,
-  input: ['a Standard Schema or an array of them', (it: unknown) => [it].flat().every(isSchema)],
+  input: anInput,
   scope: aFunction,
+  start: aFunction,
+  retry: ['true or false', (it) => typeof it === 'boolean'],
   pollInterval: aDelay,
-} as const;
+};
+
+/** The client's cursor where `start` gave none. Without any, a reconnect would run `start` again. */
+const BEGINNING = 'socket.io-driver:beginning';
+
+function checkStart(start: unknown): Cursor {
+  if (start === undefined || start === null) return BEGINNING;
+  if (isCursor(start)) return start;
+  throw new TypeError(
+    `feed(): start() must return a cursor or nothing, but returned ${kindOf(start)}`,
+  );
+}
 
 /**
  * Makes a resumable stream method over the application's own database. A subscriber gets every
@@ -101,38 +114,55 @@ export function feed<
   After extends Cursor = Unchecked,
   Input extends Schemas | undefined = undefined,
   Args extends unknown[] = [],
-  Scope extends string = Unchecked,
+  Scope = Unchecked,
 >(options: FeedOptions<Item, After, Input, Args, Scope>): NoInfer<Feed<Item, Input, Args>> {
   checkOptions('feed()', options, RULES, ['read', 'cursor']);
-  const { read, cursor, input, scope: scopeOf, pollInterval = 3000 } = options;
-  const topics = new WeakMap<Namespace, Map<string, Topic<Item>>>();
+  const {
+    read,
+    cursor,
+    input,
+    scope: scopeOf,
+    start,
+    retry = false,
+    pollInterval = 3000,
+  } = options;
 
-  function topicOf({ socket, event }: Call<ControllerSocket>, scope?: string): Topic<Item> {
-    const { nsp, params } = socket;
-    const open = getOrMake(topics, nsp, () => new Map());
-    const name = JSON.stringify([event, scope]);
-    const create = (): Topic<Item> =>
-      new Topic({
-        pollInterval,
-        read: async (after) =>
-          pageOf(await read({ after, params, scope } as FeedQuery<After, Scope>), after, cursor),
-        listen: (wake) => WakeUps.of(nsp.server).listen([nsp.name, event, scope ?? null], wake),
-        onEmpty: () => void open.delete(name),
-      });
-    return getOrMake(open, name, create);
-  }
+  const topics = new Topics(handler, ({ socket: { params } }, scope, close) => {
+    const readPage = async (after?: Cursor): Promise<Page<Item> | undefined> =>
+      pageOf(await read({ after, params, scope } as FeedQuery<After, Unchecked>), after, cursor);
+    return new FeedTopic({ read: readPage, pollInterval, close });
+  });
 
   async function handler(...args: ArgumentsOf<Input, Args>): Promise<AsyncIterable<Item>> {
     const call = currentCall<ControllerSocket>();
-    const { socket, signal, cursor: after } = call;
-    const scope: unknown = await scopeOf?.(socket, ...args);
-    if (scopeOf && !isName(scope)) {
-      throw new TypeError(`feed(): scope() must return a string, but returned ${kindOf(scope)}`);
+    const { socket, event, signal } = call;
+    const findScope = async (): Promise<ViewName> => {
+      const scope = await scopeOf!(socket, ...args);
+      return scopeFrom(Number.isFinite(scope) ? String(scope) : scope, 'feed()');
+    };
+    const progress: Progress = { after: call.cursor };
+    const subscription = new Subscription<Item>({
+      socket,
+      event,
+      signal,
+      retries: retry,
+      findScope: scopeOf && findScope,
+      join: (subscriber, scope) => topics.of(subscriber, scope).join(subscriber, progress),
+    });
+    const { value: scope } = await subscription.open();
+    if (start && progress.after === undefined) {
+      try {
+        progress.after = checkStart(
+          await start({ params: socket.params, scope: scope as Unchecked }),
+        );
+      } catch (error) {
+        subscription.fail(error);
+        throw error;
+      }
+      call.stream?.startAfter(progress.after);
     }
-    // A stream that is closed before its first item has then never opened a topic.
-    return (async function* () {
-      yield* topicOf(call, scopeOf && String(scope)).subscribe(after, signal);
-    })();
+    if (progress.after === BEGINNING) progress.after = undefined;
+    return subscription;
   }
 
   return { ...(input && { input }), cursor, handler } as unknown as Feed<Item, Input, Args>;

@@ -1,11 +1,12 @@
 import type { Cursor } from '../../index';
 import { isName, kindOf } from '../options';
+import type { Step } from '../subscriptions/topic';
 
 /** A result of `read` that has items. */
 export interface Page<Item> {
-  items: readonly Item[];
-  /** The cursor of its last item. */
-  end: Cursor;
+  steps: Step<Item>[];
+  /** The cursor of each. */
+  cursors: Cursor[];
 }
 
 /** Checks a result of `read`, so that no item is sent twice. An empty one is no page. */
@@ -34,6 +35,7 @@ export function pageOf<Item>(
     }
     seen.add((end = cursor));
   }
-  // The application may go on to change its array.
-  return items.length ? { items: [...items], end: end! } : undefined;
+  if (!items.length) return undefined;
+  const steps = items.map((value): Step<Item> => ({ value, done: false, isShared: false }));
+  return { steps, cursors: [...seen].slice(1) as Cursor[] };
 }

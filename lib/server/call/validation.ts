@@ -1,21 +1,9 @@
 import type { OneOrMany } from '../../definition/shape';
-import type { Schema, SchemaIssue, SchemaResult } from '../../helpers/standard-schema';
+import type { Schema, SchemaResult } from '../../helpers/standard-schema';
 import { isThenable } from '../../helpers/thenable';
-import { quote, Refusal } from '../support/failures';
+import { detailsOf, MAX_ISSUES, outputIn, validate } from '../../helpers/validation';
+import { Refusal } from '../support/failures';
 import { whenReady } from '../support/hooks';
-import { parseWithZodAsync } from './zod-async';
-
-/** One megabyte of wrong items must not earn an answer of twenty. */
-const MAX_ISSUES = 100;
-
-interface Detail {
-  path: (string | number)[];
-  message: string;
-}
-
-function validate(schema: Schema, value: unknown): SchemaResult | PromiseLike<SchemaResult> {
-  return parseWithZodAsync(schema, value) ?? schema['~standard'].validate(value);
-}
 
 /** `undefined` arrives as `null`, so a `null` that the schema refuses is tried as `undefined`. */
 function validateArgument(
@@ -29,16 +17,6 @@ function validateArgument(
       ? whenReady(validate(schema, undefined), (absent) => (absent.issues ? asNull : absent))
       : asNull,
   ) as SchemaResult | Promise<SchemaResult>;
-}
-
-function detailsOf(issues: readonly SchemaIssue[], prefix: number[] = []): Detail[] {
-  const details: Detail[] = [];
-  for (const { path = [], message } of issues) {
-    const keys = Array.from(path, (step) => (typeof step === 'object' ? step.key : step));
-    const steps = keys.map((key) => (typeof key === 'number' ? key : String(key)));
-    if (details.push({ path: [...prefix, ...steps], message }) === MAX_ISSUES) break;
-  }
-  return details;
 }
 
 function valuesOf(results: readonly SchemaResult[], indexed: boolean): unknown[] {
@@ -71,11 +49,6 @@ export function parseInput(
   return Promise.all(results).then((settled) => valuesOf(settled, true));
 }
 
-/** The parsed result. A wrong one is the server's fault, so the error is an ordinary one. */
 export function parseOutput(output: Schema, method: string, value: unknown): unknown {
-  return whenReady(validate(output, value), (result) => {
-    if (!result.issues) return result.value;
-    const details = JSON.stringify(detailsOf(result.issues));
-    throw new Error(`The result of ${quote(method)} does not match its output schema: ${details}`);
-  });
+  return whenReady(validate(output, value), (result) => outputIn(result, method));
 }

@@ -94,7 +94,7 @@ function compileMethod(name: string, source: AnyFunction | MethodShape, report: 
     once: shape.once ?? false,
     emit: shape.emit ?? undefined,
     // A live value resumes with the whole value, so any cursor will do.
-    cursor: shape.live ? () => 0 : (shape.cursor ?? undefined),
+    cursor: shape.live ? () => 1 : (shape.cursor ?? undefined),
     isLive: !!shape.live,
     report,
   };

@@ -227,7 +227,7 @@ export class FrameEndpoint implements Lane, FrameSender {
     const hasItems = this.#itemBytes > 0;
     this.#itemBytes = 0;
     // Only a batch that starts with an alias can be the same as another socket's.
-    if (hasItems && (frames[0] as ItemsFrame).r < 0) this.#write(frames, true);
+    if (hasItems && !('r' in frames[0]!) && 'g' in frames[0]!) this.#write(frames, true);
     else this.#write(hasItems ? joinItems(frames) : frames);
   }
 

@@ -142,24 +142,29 @@ export class StreamReply extends FrameReply implements ItemSink {
   }
 
   send(item: unknown, k: Cursor | undefined, shared?: SharedItem): void {
-    const { frame, weight } = shared ? (shared.copy ??= this.#copy(item, k)) : this.#copy(item, k);
-    this.endpoint.sendItems(shared ? this.#address(frame, shared) : frame, weight);
+    if (shared) {
+      const { frame, weight } = (shared.copy ??= this.#copy({ s: [item] }, k));
+      this.endpoint.sendItems(this.#address(frame, shared), weight);
+    } else {
+      const { frame, weight } = this.#copy({ r: this.id, s: [item] }, k);
+      this.endpoint.sendItems(frame, weight);
+    }
     this.#credit--;
   }
 
   /** Streams that have the same alias are given the same frame, and so can be given one packet. */
   #address(frame: ItemsFrame, { frames }: SharedItem): ItemsFrame {
-    if (!this.#isAliasAccepted) return { ...frame, r: this.id };
-    const r = this.#alias!;
-    return getOrMake(frames, r, () => ({ ...frame, r }));
+    if (!this.#isAliasAccepted) return { r: this.id, ...frame };
+    const g = this.#alias!;
+    return getOrMake(frames, g, () => ({ g, ...frame }));
   }
 
-  /** Throws if the item cannot be sent. */
-  #copy(item: unknown, k: Cursor | undefined): { frame: ItemsFrame; weight: Weight } {
+  /** Puts a copy in the place of the frame's item. Throws if that cannot be sent. */
+  #copy(frame: ItemsFrame, k: Cursor | undefined): { frame: ItemsFrame; weight: Weight } {
     const weight = emptyWeight(this.endpoint.hasRichValues);
-    const s = [snapshot(item, weight, 1) ?? null];
+    frame.s[0] = snapshot(frame.s[0], weight, 1) ?? null;
     if (typeof k === 'string') weight.bytes += k.length * BYTES_PER_CHARACTER;
-    const frame: ItemsFrame = k === undefined ? { r: this.id, s } : { r: this.id, s, k };
+    if (k !== undefined) frame.k = k;
     // Before other streams copy the frame.
     encodeFrame(frame, weight);
     return { frame, weight };
@@ -176,9 +181,9 @@ export class StreamReply extends FrameReply implements ItemSink {
 
 /** The first that is free, so that the pages of one application mostly have the same. */
 function takeAlias(taken: Set<number>): number | undefined {
-  let alias = -1;
-  while (taken.has(alias)) alias--;
-  if (alias < -MAX_ALIASES) return undefined;
+  let alias = 1;
+  while (taken.has(alias)) alias++;
+  if (alias > MAX_ALIASES) return undefined;
   taken.add(alias);
   return alias;
 }
@@ -188,8 +193,8 @@ export function joinItems<F extends object>(frames: F[]): F[] {
   const joined: F[] = [];
   let last: ItemsFrame | undefined;
   for (const frame of frames) {
-    const { r, s, k, y } = frame as Partial<ItemsFrame>;
-    if (s?.length && !y && last && last.r === r) {
+    const { r, g, s, k, y } = frame as Partial<ItemsFrame>;
+    if (s?.length && !y && last && last.r === r && last.g === g) {
       last.s.push(s[0]);
       if (k !== undefined) last.k = k;
     } else {

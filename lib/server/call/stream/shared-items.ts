@@ -11,7 +11,7 @@ import { CheckedSource, type Source } from './producer';
 export class SharedItem {
   /** What `output` made of it, or the promise of that. */
   parsed: { item: unknown } | undefined;
-  /** Its frame as the first stream made it. */
+  /** Its frame, which names no stream yet. */
   copy: { frame: ItemsFrame; weight: Weight } | undefined;
   /** That frame under each alias that it has been sent to. */
   readonly frames = new Map<number, ItemsFrame>();

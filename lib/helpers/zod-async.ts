@@ -1,4 +1,4 @@
-import type { Schema, SchemaIssue, SchemaResult } from '../../helpers/standard-schema';
+import type { Schema, SchemaIssue, SchemaResult } from './standard-schema';
 
 // Zod's Standard Schema entry first tries a synchronous parse, and drops the promise that an async
 // refinement returns there. If that promise rejects, the process ends; either way, the refinement

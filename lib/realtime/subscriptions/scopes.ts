@@ -1,0 +1,25 @@
+import type { Socket } from 'socket.io';
+import { getOrMake } from '../../helpers/collections';
+
+interface Scoped {
+  rescope(timeout: number): Promise<void>;
+}
+
+const KEY = Symbol.for('socket.io-driver.scopes.1');
+
+/** All copies of the package share it: access must end whichever of them made a feed. */
+const bySocket = ((globalThis as { [KEY]?: WeakMap<Socket, Set<Scoped>> })[KEY] ??= new WeakMap());
+
+/** Has `rescope` reach a subscription, and returns the function that ends that. */
+export function watch(socket: Socket, subscription: Scoped): () => void {
+  const open = getOrMake(bySocket, socket, () => new Set()).add(subscription);
+  return () => void open.delete(subscription);
+}
+
+/**
+ * Runs `scope` again for each open feed and live value of a socket. One that throws, or gives no answer
+ * in `timeout` ms, ends its subscription, and one that has changed moves it. Never rejects.
+ */
+export async function rescope(socket: Socket, timeout: number): Promise<void> {
+  await Promise.all([...(bySocket.get(socket) ?? [])].map((it) => it.rescope(timeout)));
+}

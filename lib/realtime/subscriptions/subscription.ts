@@ -1,0 +1,135 @@
+import type { ControllerSocket } from '../../index';
+import { NO_SCOPE, type Scope } from './scope';
+import { watch } from './scopes';
+import type { Seat, Subscriber } from './topic';
+import { withinTime } from './within-time';
+
+export interface SubscriptionSettings<Item> {
+  socket: ControllerSocket;
+  event: string;
+  signal: AbortSignal | undefined;
+  retries: boolean;
+  /** Runs the application's `scope`, which may refuse. */
+  findScope: (() => Promise<Scope>) | undefined;
+  /** The scope if there is no such function. */
+  scope?: Scope;
+  join(subscriber: Subscriber, scope: Scope): Seat<Item>;
+}
+
+const DONE = { done: true, value: undefined } as const;
+
+/** One subscriber's stream. It is no generator, which would make a step of its own of each shared one. */
+export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Item> {
+  readonly sharesItems = true;
+  readonly socket: ControllerSocket;
+  readonly event: string;
+  readonly retries: boolean;
+  #settings: SubscriptionSettings<Item>;
+  #scope: Scope;
+  /** How many times `scope` has been run, and which of those runs gave `#scope`. */
+  #runs = 0;
+  #scopeRun = 0;
+  /** Taken at the first `next`, so a stream that is refused has never opened a topic. */
+  #seat: Seat<Item> | undefined;
+  /** The calls of `next` that have no result yet. */
+  #waiting: ((result: IteratorResult<Item> | Promise<IteratorResult<Item>>) => void)[] = [];
+  #ending: { left: Promise<void> | undefined; failure?: { error: unknown } } | undefined;
+  #stopWatching: (() => void) | undefined;
+
+  constructor(settings: SubscriptionSettings<Item>) {
+    this.#settings = settings;
+    ({ socket: this.socket, event: this.event, retries: this.retries } = settings);
+    this.#scope = settings.scope ?? NO_SCOPE;
+  }
+
+  /** Finds its scope, and gives that. Rejects if it is refused. */
+  async open(): Promise<Scope> {
+    const { findScope, signal } = this.#settings;
+    // Before the first run, whose answer may be out of date by the time that it comes.
+    if (findScope) this.#stopWatching = watch(this.socket, this);
+    if (signal?.aborted) this.#end();
+    else signal?.addEventListener('abort', this.#onAbort);
+    if (findScope) await this.#runScope(findScope);
+    if (this.#ending?.failure) throw this.#ending.failure.error;
+    return this.#scope;
+  }
+
+  rescope(timeout: number): Promise<void> {
+    return this.#runScope(() => withinTime(timeout, 'scope()', this.#settings.findScope!));
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  next(): Promise<IteratorResult<Item>> {
+    return new Promise((resolve) => {
+      this.#waiting.push(resolve);
+      this.notify();
+    });
+  }
+
+  async return(): Promise<IteratorResult<Item>> {
+    this.#end();
+    await this.#ending!.left;
+    return DONE;
+  }
+
+  notify(): void {
+    while (this.#waiting.length) {
+      const result = this.#ending ? this.#lastResult() : this.#take();
+      if (!result) return;
+      this.#waiting.shift()!(result);
+    }
+  }
+
+  fail(error: unknown): void {
+    this.#end({ error });
+  }
+
+  #take(): IteratorResult<Item> | undefined {
+    return (this.#seat ??= this.#settings.join(this, this.#scope)).take();
+  }
+
+  async #lastResult(): Promise<IteratorResult<Item>> {
+    const { left, failure } = this.#ending!;
+    if (failure) throw failure.error;
+    await left;
+    return DONE;
+  }
+
+  async #runScope(find: () => Promise<Scope>): Promise<void> {
+    const run = ++this.#runs;
+    try {
+      const scope = await find();
+      // A run that began later knows better.
+      if (run < this.#scopeRun) return;
+      this.#scopeRun = run;
+      if (scope.key !== this.#scope.key) this.#move(scope);
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  #move(scope: Scope): void {
+    this.#scope = scope;
+    void this.#leave();
+    this.notify();
+  }
+
+  #leave(): Promise<void> | undefined {
+    const seat = this.#seat;
+    this.#seat = undefined;
+    return seat?.leave();
+  }
+
+  #end(failure?: { error: unknown }): void {
+    if (this.#ending) return;
+    this.#ending = { left: this.#leave(), failure };
+    this.#stopWatching?.();
+    this.#settings.signal?.removeEventListener('abort', this.#onAbort);
+    this.notify();
+  }
+
+  #onAbort = (): void => this.#end();
+}
