@@ -1,5 +1,6 @@
 import type { Socket } from 'socket.io';
 import { getOrMake } from '../../helpers/collections';
+import { SocketAccess } from '../access/socket-access';
 
 interface Scoped {
   rescope(timeout: number): Promise<void>;
@@ -10,9 +11,10 @@ const KEY = Symbol.for('socket.io-driver.scopes.1');
 /** All copies of the package share it: access must end whichever of them made a feed. */
 const bySocket = ((globalThis as { [KEY]?: WeakMap<Socket, Set<Scoped>> })[KEY] ??= new WeakMap());
 
-/** Has `rescope` reach a subscription, and returns the function that ends that. */
+/** Includes a subscription in its socket's checks of access, and returns the function that ends that. */
 export function watch(socket: Socket, subscription: Scoped): () => void {
   const open = getOrMake(bySocket, socket, () => new Set()).add(subscription);
+  SocketAccess.of(socket).watchScopes((timeout) => rescope(socket, timeout));
   return () => void open.delete(subscription);
 }
 
@@ -20,6 +22,6 @@ export function watch(socket: Socket, subscription: Scoped): () => void {
  * Runs `scope` again for each open feed and live value of a socket. One that throws, or gives no answer
  * in `timeout` ms, ends its subscription, and one that has changed moves it. Never rejects.
  */
-export async function rescope(socket: Socket, timeout: number): Promise<void> {
+async function rescope(socket: Socket, timeout: number): Promise<void> {
   await Promise.all([...(bySocket.get(socket) ?? [])].map((it) => it.rescope(timeout)));
 }
