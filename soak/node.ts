@@ -17,7 +17,7 @@ export interface NodeSettings {
   server?: Partial<ServerOptions>;
   /** The file that the numbers of the calls that run go to. */
   ledger?: string;
-  /** The file of the chat's messages, which all nodes share. Without it, there is no chat. */
+  /** The file of the chat's messages, which all nodes share. Without it, there is no chat or board. */
   database?: string;
 }
 

@@ -3,6 +3,8 @@ import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { getHeapStatistics } from 'node:v8';
 import { defineController } from 'socket.io-driver';
+import { recheck } from 'socket.io-driver/realtime';
+import { setUpBoards } from './access/controller';
 import { setUpChat } from './live/controller';
 import { runNode } from './node';
 import { setUpProducers } from './producers';
@@ -21,7 +23,7 @@ export interface Job {
   answer?: [string, number];
 }
 
-void runNode((setupController, _io, { ledger, database }) => {
+void runNode((setupController, io, { ledger, database }) => {
   const hooks = { connected: 0, disconnected: 0 };
   let unwritten = '';
   const write = (): void => {
@@ -68,12 +70,17 @@ void runNode((setupController, _io, { ledger, database }) => {
   setupController('/work', worker);
   setupController('/rooms/:id', worker);
   const producers = setUpProducers(setupController);
-  if (database) setUpChat(setupController, database, (n) => appendFileSync(ledger!, `${n}\n`));
+  if (database) {
+    const noteRun = (n: number): void => appendFileSync(ledger!, `${n} ${Date.now()}\n`);
+    setUpChat(setupController, database, noteRun);
+    setUpBoards(setupController, database, noteRun);
+  }
 
   process.on('exit', write);
   return {
     write,
     release,
+    recheck: (userId: string) => recheck(io, userId),
     hooks: () => hooks,
     producers: () => producers,
     heap(): number {

@@ -69,7 +69,12 @@ export class Trial {
 
   /** The numbers of the calls that a node has run, and a 0 for each `disconnected` hook. */
   entriesOf(node: NodeProcess): number[] {
-    return readFileSync(this.#files.get(node)!, 'utf8').split('\n').slice(0, -1).map(Number);
+    return this.#linesOf(node).map(([n]) => n!);
+  }
+
+  /** When each call started, for those whose method notes the time. */
+  startTimesOf(node: NodeProcess): Map<number, number | undefined> {
+    return new Map(this.#linesOf(node).map(([n, time]) => [n!, time]));
   }
 
   /** The guarantees that every fault shares. */
@@ -88,5 +93,10 @@ export class Trial {
   async stop(): Promise<void> {
     for (const stop of this.#stoppers.splice(0).reverse()) await stop();
     rmSync(this.#folder, { recursive: true, force: true });
+  }
+
+  #linesOf(node: NodeProcess): number[][] {
+    const lines = readFileSync(this.#files.get(node)!, 'utf8').split('\n').slice(0, -1);
+    return lines.map((line) => line.split(' ').map(Number));
   }
 }

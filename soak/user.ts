@@ -1,5 +1,5 @@
 import { Agent } from 'node:http';
-import { io, type ManagerOptions, type Socket } from 'socket.io-client';
+import { io, type ManagerOptions, type Socket, type SocketOptions } from 'socket.io-client';
 import { createClient } from 'socket.io-driver/client';
 import type { Ledger } from './ledger';
 import type { Job } from './service';
@@ -17,6 +17,12 @@ export const KINDS: Kind[] = [true, false].flatMap((typed) =>
 
 export const TIMEOUT = 60_000;
 
+/** By an error's message, what the ledger knows it as. A revoked client's open call may have run. */
+const CODES = new Map([
+  ['The server is shutting down', 'refused'],
+  ['Access was revoked', 'DISCONNECTED'],
+]);
+
 /** An agent on another loopback address for each index, since nginx routes by address. */
 export function agentFor(index: number): ManagerOptions['agent'] {
   const localAddress = `127.0.0.${2 + (index % 250)}`;
@@ -26,12 +32,19 @@ export function agentFor(index: number): ManagerOptions['agent'] {
 /** One real client, whose calls go into a ledger. */
 export class User {
   readonly socket: Socket;
+  /** Those of its calls, in the ledger. */
+  readonly numbers: number[] = [];
   answered = 0;
   failed = 0;
   #ledger: Ledger;
   #send: (job: Job) => Promise<{ n: number }>;
 
-  constructor(ledger: Ledger, url: string, kind: Kind, options: Partial<ManagerOptions> = {}) {
+  constructor(
+    ledger: Ledger,
+    url: string,
+    kind: Kind,
+    options: Partial<ManagerOptions & SocketOptions> = {},
+  ) {
     this.#ledger = ledger;
     this.socket = io(url, {
       forceNew: true,
@@ -57,11 +70,12 @@ export class User {
   }
 
   async call(job: Omit<Job, 'n'> = {}): Promise<string> {
-    const outcome = await this.#ledger.record((n) =>
-      this.#send({ ...job, n }).catch((error: Error) => {
-        throw error.message === 'The server is shutting down' ? { code: 'refused' } : error;
-      }),
-    );
+    const outcome = await this.#ledger.record((n) => {
+      this.numbers.push(n);
+      return this.#send({ ...job, n }).catch((error: Error) => {
+        throw { code: CODES.get(error.message) ?? (error as { code?: string }).code };
+      });
+    });
     if (outcome === 'answered') this.answered++;
     else this.failed++;
     return outcome;

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Removal } from '../access/removal';
 import { Chat } from '../live/chat';
 import type { Chatter } from '../live/chatter';
 import { Load } from '../load';
@@ -38,6 +39,7 @@ export async function redisOutage(trial: Trial, adapter: AdapterName): Promise<v
     const leaver = join(`${there.url}/rooms/left-${room}`);
     await leaver.call();
     const guest = await chat.addGuest(there.url);
+    const removal = await Removal.prepare(trial, there, index);
     const [first, second] = chat.chatters;
     trial.require(
       (await postAndDrop(chat, first!)) === 'answered',
@@ -45,6 +47,8 @@ export async function redisOutage(trial: Trial, adapter: AdapterName): Promise<v
     );
     await redis.kill();
     guest.stop();
+    // The trial may fail before it awaits this.
+    const removed = removal.run(here).catch((error: Error) => trial.require(false, error.message));
     const dropped = postAndDrop(chat, second!);
     leaver.socket.io.reconnection(false);
     leaver.socket.io.engine.close();
@@ -62,6 +66,7 @@ export async function redisOutage(trial: Trial, adapter: AdapterName): Promise<v
       load.served('after the outage'),
       chat.listsAre('after the outage'),
       dropped,
+      removed,
     ]);
   }
   await Promise.all([load.finish(), chat.finish()]);
