@@ -32,7 +32,7 @@ type Result<U extends User> = Identity<U> | false | null | undefined | void;
  * const options: AuthenticatedOptions = { verify: ({ token }) => sessions.find(token) };
  */
 export interface AuthenticatedOptions<U extends User = User> {
-  /** Checks what a client sent as `auth`, or as a renewal. Any result but an `Identity` refuses. */
+  /** Checks what a client sent as `auth`, or as a renewal. `recheck` runs it again. Any result but an `Identity` refuses. */
   verify(
     auth: Socket['handshake']['auth'],
     socket: ControllerSocket,
