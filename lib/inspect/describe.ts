@@ -50,13 +50,17 @@ function publicMethodsOf({ methods, contexts }: DefinitionShape): PublicMethod[]
   return [...from(methods), ...inContexts];
 }
 
-function argumentsOf(schemas: unknown, side: 'input' | 'output'): Arguments | undefined {
+function argumentsOf(
+  schemas: unknown,
+  side: 'input' | 'output',
+  isRich = false,
+): Arguments | undefined {
   if (Array.isArray(schemas) && schemas.every(isSchema)) {
-    return schemas.map((schema: Schema) => jsonSchemaOf(schema, side));
+    return schemas.map((schema: Schema) => jsonSchemaOf(schema, side, isRich));
   }
   // A class's method may have an `input` of ours, which says nothing of what a client sends.
   if (!isSchema(schemas) || schemas['~standard'].vendor === 'socket.io-driver') return undefined;
-  return jsonSchemaOf(schemas, side);
+  return jsonSchemaOf(schemas, side, isRich);
 }
 
 function emitsOf({ event, to }: EmitOptions): MethodDescription['emits'] {
@@ -65,7 +69,7 @@ function emitsOf({ event, to }: EmitOptions): MethodDescription['emits'] {
   return { event, to: typeof to === 'string' ? to : to ? 'room' : 'sender' };
 }
 
-function describeMethod(method: PublicMethod): MethodDescription {
+function describeMethod(method: PublicMethod, isRich: boolean): MethodDescription {
   const { name, context, description, handler, input, output, cursor, once, emit } = method;
   const isGenerator =
     wrapsGenerator.has(handler) ||
@@ -74,8 +78,8 @@ function describeMethod(method: PublicMethod): MethodDescription {
     name,
     context,
     description: description || undefined,
-    input: argumentsOf(input, 'input'),
-    output: output && jsonSchemaOf(output, 'output'),
+    input: argumentsOf(input, 'input', isRich),
+    output: output && jsonSchemaOf(output, 'output', isRich),
     stream: isGenerator || cursor ? { resumable: !!cursor } : undefined,
     once: once || undefined,
     emits: emitsOf(emit ?? {}),
@@ -120,13 +124,14 @@ export function describeNamespaces(io: Server): NamespaceDescription[] {
       definitions.flatMap(publicMethodsOf),
       ({ name, context }) => `${name}\0${context ?? ''}`,
     );
+    const isRich = definitions.some((it) => it.requires?.richValues);
     const texts = definitions.map((it) => listOf(it.description));
     const descriptions = new Set(sorted(texts, String).flat());
     return {
       label,
       kind: !regexp ? 'fixed' : label.startsWith(`/${regexp.source}/`) ? 'regexp' : 'pattern',
       description: [...descriptions].join('\n\n') || undefined,
-      methods: methods.map(describeMethod),
+      methods: methods.map((method) => describeMethod(method, isRich)),
       events: describeEvents(definitions, methods),
     };
   });

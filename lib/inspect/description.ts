@@ -30,6 +30,8 @@ export interface JsonSchema {
   maxLength?: number;
   pattern?: string;
   format?: string;
+  /** With `richValues`: the type that this is the JSON form of. */
+  'x-rich'?: 'Date' | 'BigInt' | 'Map' | 'Set';
   [keyword: string]: unknown;
 }
 

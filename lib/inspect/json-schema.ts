@@ -1,6 +1,7 @@
 import type { Schema } from '../helpers/standard-schema';
 import { isRecord } from '../helpers/records';
 import type { JsonSchema } from './description';
+import { richSchemaOf } from './rich-schemas';
 
 type Side = 'input' | 'output';
 
@@ -8,8 +9,19 @@ type Side = 'input' | 'output';
 type Converter = Record<Side, (options: { target: string; libraryOptions?: object }) => unknown>;
 
 interface ZodNode {
-  zodSchema: { _zod: { def: { type: string; coerce?: boolean } } };
+  zodSchema: {
+    _zod: { def: { type: string; coerce?: boolean; keyType?: Schema; valueType?: Schema } };
+  };
   jsonSchema: JsonSchema;
+}
+
+/** How a schema is to be read. */
+interface Reading {
+  side: Side;
+  /** Whether the value travels with `richValues`. */
+  isRich: boolean;
+  /** The schemas whose conversion has led here. */
+  outer: Schema[];
 }
 
 const DATE: JsonSchema = { type: 'string', format: 'date-time' };
@@ -21,29 +33,38 @@ const KEEPS_TYPE = /^(trim|normalize|brand|flavor|readonly|to_\w+_(case|value)$|
  * By default, a library gives up on a whole schema for one part that JSON Schema cannot express.
  * With these options only that part is open, and a date is the string that it travels as.
  */
-function lenientOptions(vendor: string, side: Side): object | undefined {
+function lenientOptions(vendor: string, reading: Reading): object | undefined {
+  const { side, isRich } = reading;
+  const rich = (type: string): JsonSchema | undefined => (isRich ? richSchemaOf(type) : undefined);
   const isSent = side === 'output';
   switch (vendor) {
     case 'zod':
       return {
         unrepresentable: 'any',
         override({ zodSchema, jsonSchema }: ZodNode): void {
-          const { type, coerce } = zodSchema._zod.def;
-          if (type === 'date' && (isSent || coerce)) Object.assign(jsonSchema, DATE);
+          const { type, coerce, keyType, valueType } = zodSchema._zod.def;
+          if (rich(type)) {
+            const parts = [keyType, valueType].filter((it) => !!it).map((it) => partOf(it, reading));
+            Object.assign(jsonSchema, richSchemaOf(type, parts));
+          } else if (type === 'date' && (isSent || coerce)) Object.assign(jsonSchema, DATE);
         },
       };
     case 'valibot':
       return {
         errorMode: 'ignore',
         overrideSchema: ({ valibotSchema }: { valibotSchema: { type: string } }) =>
-          isSent && valibotSchema.type === 'date' ? { ...DATE } : undefined,
+          rich(valibotSchema.type) ??
+          (isSent && valibotSchema.type === 'date' ? { ...DATE } : undefined),
         overrideAction: ({ valibotAction: it }: { valibotAction: Record<string, string> }) =>
           isSent && it.kind === 'transformation' && !KEEPS_TYPE.test(it.type!) ? {} : undefined,
       };
     case 'arktype':
       return {
         fallback: {
-          date: () => (isSent ? { ...DATE } : {}),
+          date: () => rich('date') ?? (isSent ? { ...DATE } : {}),
+          domain: ({ base, domain }: { base: JsonSchema; domain: string }) => rich(domain) ?? base,
+          proto: ({ base, proto }: { base: JsonSchema; proto: { name: string } }) =>
+            rich(proto.name.toLowerCase()) ?? base,
           default: ({ base }: { base: JsonSchema }) => base,
         },
       };
@@ -74,10 +95,20 @@ function holdsNow(value: unknown): boolean {
   return times.some((time) => Math.abs(time - Date.now()) < 10_000);
 }
 
-function convert(schema: Schema, side: Side): JsonSchema {
+/** Zod does not look into a Map or a Set. A reference in a part would point at the wrong root. */
+function partOf(schema: Schema, reading: Reading): JsonSchema {
+  if (reading.outer.includes(schema)) return {};
+  const part = convert(schema, reading);
+  for (const node of nodesOf(part)) delete node.$ref;
+  delete part.definitions;
+  return part;
+}
+
+function convert(schema: Schema, { side, isRich, outer }: Reading): JsonSchema {
   const { vendor, jsonSchema } = schema['~standard'] as { vendor: string; jsonSchema?: Converter };
   if (!jsonSchema) return {};
-  const options = { target: 'draft-07', libraryOptions: lenientOptions(vendor, side) };
+  const reading = { side, isRich, outer: [...outer, schema] };
+  const options = { target: 'draft-07', libraryOptions: lenientOptions(vendor, reading) };
   const run = (): JsonSchema[] => nodesOf(JSON.parse(JSON.stringify(jsonSchema[side](options))));
 
   // A default that a function makes, such as an id or the time, would differ in every document.
@@ -93,9 +124,9 @@ function convert(schema: Schema, side: Side): JsonSchema {
 }
 
 /** What a schema takes or gives, or `{}` if it does not convert. */
-export function jsonSchemaOf(schema: Schema, side: Side): JsonSchema {
+export function jsonSchemaOf(schema: Schema, side: Side, isRich = false): JsonSchema {
   try {
-    return convert(schema, side);
+    return convert(schema, { side, isRich, outer: [] });
   } catch {
     return {};
   }

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { Browser, Page } from 'playwright-core';
 import { Server } from 'socket.io';
-import { ControllerError, currentCall, driver } from 'socket.io-driver';
+import { ControllerError, currentCall, driver, richValues } from 'socket.io-driver';
 import { createConsole } from 'socket.io-driver/inspect';
 import { z } from 'zod';
 import { launch } from '../examples/launch';
@@ -66,6 +66,25 @@ async function open(definition, namespace: string | RegExp = '/a', serverOptions
   const url = await listen(http);
   return { io, setup, handle, url, ...(await visit(`${url}/dev/console`)) };
 }
+
+test('rich values are shown and sent', async () => {
+  const { page, press, sees, textOf, connect } = await open({
+    extends: [richValues],
+    methods: {
+      next: {
+        input: [z.date(), z.set(z.bigint())],
+        handler: (at, ids) => new Map([...ids].map((id) => [id + 1n, at])),
+      },
+    },
+  });
+  await connect();
+  expect(await textOf('.types')).toMatch('Date, Set<bigint>');
+  await press('Call');
+  await sees('.result', /new Map.*2n.*new Date/s);
+  await page.locator('.editor').fill('new Date("2026-03-04"), new Set([9007199254740992n])');
+  await press('Call');
+  await sees('.result', /9007199254740993n,\s+new Date\("2026-03-04T00:00:00.000Z"\)/);
+});
 
 test('a refusal, a call with the example, and an invalid input', async () => {
   const { page, press, sees, textOf, connect, requests, url } = await open(

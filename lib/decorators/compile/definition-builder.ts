@@ -42,6 +42,7 @@ export class DefinitionBuilder<C extends Compiler = Compiler> {
     for (const provider of this.providers) this.#add(provider);
     this.definition = {
       ...joinDescriptions(this.providers.map(({ metadata }) => metadata)),
+      ...(this.compiler.options.richValues && { requires: { richValues: true } }),
       methods: this.#methods(),
       emitters: this.#emitters,
       events: eventsOf(this.providers),

@@ -27,6 +27,8 @@ export interface ClassOptions {
   useConstructorUtils?: boolean;
   /** Checks each `@MessageBody`. An object holds class-validator's options. @defaultValue false */
   validate?: boolean | object;
+  /** As the mixin `richValues` on each class. @defaultValue false */
+  richValues?: boolean;
   /** As `@UseBefore` on each class, ahead of the class's own. */
   useBefore?: OneOrMany<MiddlewareClass>;
   /** As `@UseAfter` on each class, behind the class's own. */
@@ -39,6 +41,7 @@ export const classOptionChecks: Record<keyof ClassOptions, Check> = {
   container: aContainer,
   currentUser: aFunction,
   useConstructorUtils: aBoolean,
+  richValues: aBoolean,
   validate: expecting(
     "true, false or class-validator's options",
     (value) => typeof value === 'boolean' || isRecord(value),

@@ -51,7 +51,10 @@ function warn(text: string): void {
 }
 
 /** Reads a body as its declared type. */
-function bodyReader(site: Site, { validate, useConstructorUtils = true }: ClassOptions): Reader {
+function bodyReader(
+  site: Site,
+  { validate, richValues, useConstructorUtils = true }: ClassOptions,
+): Reader {
   const { parameter, declared, key, position, where, incoming } = site;
   const { read } = parameter;
   const { index, type: named, transform, transformOptions } = parameter.body!;
@@ -70,7 +73,11 @@ function bodyReader(site: Site, { validate, useConstructorUtils = true }: ClassO
   if (validates) {
     // As with a plain method's `input`, a path starts with the index where there may be several.
     const path = declared.list.some((it) => it?.body?.index) ? [index] : [];
-    const options = { validator: validate === true ? {} : validate, transformer: transformOptions };
+    const options = {
+      isRich: richValues,
+      validator: validate === true ? {} : validate,
+      transformer: transformOptions,
+    };
     const schema = schemaFor(where, type, options, path);
     const parse: Read = (it) => whenReady(parseInput(schema, [read(it)]), ([value]) => value);
     return { read: parse, waits: true };

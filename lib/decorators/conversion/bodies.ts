@@ -1,6 +1,5 @@
 import { ControllerError } from '../../protocol/errors';
-import { isRecord } from '../../helpers/records';
-import { isBinary } from '../../protocol/snapshot';
+import { isPlain } from '../../protocol/changes/equality';
 import type { BodyType, Class, Key } from '../metadata/records';
 import { requireTransformer } from './peers';
 
@@ -37,8 +36,9 @@ export function isBuiltIn(type: Class<unknown>): boolean {
   return (globalThis as Record<string, unknown>)[type.name] === type;
 }
 
+/** False for binary data and rich values, of which no instance is made. */
 export function isPlainData(value: unknown): boolean {
-  return isRecord(value) && !isBinary(value);
+  return isPlain(value);
 }
 
 /** Makes an instance of an object, and instances of an array's objects. */

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { isNativeError } from 'node:util/types';
+import { isMap, isNativeError, isSet } from 'node:util/types';
 import { getOrMake } from '../../helpers/collections';
 import { INTERNAL } from '../../protocol/errors';
 import { isBinary } from '../../protocol/snapshot';
@@ -50,6 +50,7 @@ function compileExclusion(): Convert {
     const isArray = Array.isArray(value);
     if (!isArray && prototype && Object.getPrototypeOf(prototype)) {
       if (hasRules(prototype)) return transformer.instanceToPlain(value);
+      if (isMap(value) || isSet(value)) return convertItems(value, seen ?? new Map());
       if ('toJSON' in value || isBinary(value) || value instanceof EventEmitter) return value;
       seen ??= new Map();
     }
@@ -65,6 +66,18 @@ function compileExclusion(): Convert {
     }
     seen?.set(value, result);
     return result;
+  };
+
+  /** With `richValues`, what a Map or a Set holds leaves the server too. */
+  const convertItems = (value: Iterable<unknown>, seen: Map<object, unknown>): unknown => {
+    seen.set(value, value);
+    const items = [...value];
+    const converted = convert(items, seen) as [unknown, unknown][];
+    if (converted === items) return value;
+    const copy = isMap(value) ? new Map(converted) : new Set(converted);
+    if ('toJSON' in value) Object.assign(copy, { toJSON: value.toJSON });
+    seen.set(value, copy);
+    return copy;
   };
   return (value) => convert(value);
 }

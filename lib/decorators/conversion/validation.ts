@@ -4,21 +4,29 @@ import type { BodyType, Class } from '../metadata/records';
 import { loadValidator, type Violation } from './peers';
 
 type Path = (string | number)[];
+type Check = [expected: string, test: (value: unknown) => boolean];
 type Validate = (value: unknown, path: Path) => SchemaResult | Promise<SchemaResult>;
 
-/** Each library's own. */
 interface Options {
+  isRich: boolean | undefined;
+  /** Each library's own. */
   validator: object;
   transformer: object | undefined;
 }
 
 export const OPT_OUT = 'exempt the method with { validate: false }';
 
-const SIMPLE_TYPES = new Map<unknown, [expected: string, test: (value: unknown) => boolean]>([
+const SIMPLE_TYPES = new Map<unknown, Check>([
   [String, ['a string', (value) => typeof value === 'string']],
   [Number, ['a number', (value) => typeof value === 'number']],
   [Boolean, ['true or false', (value) => typeof value === 'boolean']],
   [Buffer, ['binary data', (value) => Buffer.isBuffer(value)]],
+]);
+
+/** Without `richValues`, no client could send one. */
+const RICH_TYPES = new Map<unknown, Check>([
+  [Date, ['a Date', (value) => value instanceof Date && !Number.isNaN(value.getTime())]],
+  [BigInt, ['a BigInt', (value) => typeof value === 'bigint']],
 ]);
 
 function expected(what: string, path: Path): SchemaResult {
@@ -61,7 +69,7 @@ function forClass(where: string, type: Class<unknown>, options: Options): Valida
 
 function forOne(where: string, type: Class<unknown>, options: Options): Validate {
   if (!isBuiltIn(type)) return forClass(where, type, options);
-  const simple = SIMPLE_TYPES.get(type);
+  const simple = SIMPLE_TYPES.get(type) ?? (options.isRich && RICH_TYPES.get(type));
   if (simple) return (value, path) => (simple[1](value) ? { value } : expected(simple[0], path));
   throw new TypeError(
     `${where} cannot be validated: at run time its type is only ${type.name}. Declare a class ` +

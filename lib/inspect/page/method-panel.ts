@@ -3,6 +3,7 @@ import type { Connection } from './connection';
 import { element, find, submitOnControlEnter } from './dom';
 import { Lines, MAX_LINE_LENGTH, MAX_LINES } from './lines';
 import { badgesOf } from './method-list';
+import { parseNotation, toNotation } from './notation';
 import { isStreamRefusal, type Mode, type Request, send } from './requests';
 import { exampleOf } from './schema/example';
 import { argumentTypesOf, typeOf } from './schema/type-text';
@@ -82,7 +83,7 @@ export class MethodPanel {
 
   #fillEditor(): void {
     const examples = [this.method.input ?? []].flat().map(exampleOf);
-    const text = examples.map((value) => JSON.stringify(value, null, 2)).join(',\n');
+    const text = examples.map((value) => toNotation(value, 2)).join(',\n');
     this.#editor.value = text;
     this.#editor.rows = Math.max(3, Math.min(text.split('\n').length, 14));
   }
@@ -91,7 +92,11 @@ export class MethodPanel {
     const { name } = this.method;
     const event = name === '*' ? this.#part<HTMLInputElement>('event').value : name;
     if (name === '*' && !event) throw new InputError('Name the event to send.');
-    const args = parseJson(`[${this.#editor.value}]`, 'The arguments are not JSON') as unknown[];
+    const args = parseJson(
+      `[${this.#editor.value}]`,
+      'The arguments are not JSON',
+      parseNotation,
+    ) as unknown[];
     return { client: this.connection.requireClient(), event, args };
   }
 

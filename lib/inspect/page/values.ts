@@ -1,27 +1,27 @@
 import { element } from './dom';
+import { toNotation } from './notation';
 
 /** A mistake in what the user typed. Nothing was sent. */
 export class InputError extends Error {}
 
-export function parseJson(text: string, what: string): unknown {
+export function parseJson(
+  text: string,
+  what: string,
+  parse: (text: string) => unknown = JSON.parse,
+): unknown {
   try {
-    return JSON.parse(text);
+    return parse(text);
   } catch (error) {
     throw new InputError(`${what}: ${(error as Error).message}`);
   }
 }
 
-function showBinary(_key: string, value: unknown): unknown {
-  const isBinary = value instanceof ArrayBuffer || ArrayBuffer.isView(value);
-  return isBinary ? `<${value.byteLength} bytes>` : value;
-}
-
-/** A value as JSON, cut to a length that a page can hold many of. */
+/** A value as text, cut to a length that a page can hold many of. */
 export function show(value: unknown, maxLength: number, indent = 0): string {
   if (typeof value === 'function') return '<asks for an acknowledgement>';
   let text: string;
   try {
-    text = JSON.stringify(value, showBinary, indent) ?? 'undefined';
+    text = toNotation(value, indent);
   } catch {
     return '<nested too deeply to show>';
   }

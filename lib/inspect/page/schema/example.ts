@@ -32,6 +32,7 @@ class Examples {
   make(source: Subschema, before: string[], variant = 0): unknown {
     const [schema, trail] = resolve(source, this.root, before);
     if (!schema || this.#count++ > MAX_VALUES) return undefined;
+    if (schema['x-rich']) return this.#rich(schema, trail, variant);
     if ('const' in schema) return schema.const;
     if (schema.examples?.[variant] !== undefined) return schema.examples[variant];
     if (schema.default !== undefined && !variant) return schema.default;
@@ -57,6 +58,14 @@ class Examples {
       default:
         return null;
     }
+  }
+
+  #rich(schema: JsonSchema, trail: string[], variant: number): unknown {
+    const type = schema['x-rich'];
+    if (type === 'Date') return new Date(exampleString(schema, variant));
+    if (type === 'BigInt') return BigInt(1 + variant);
+    const items = this.#array(schema, trail);
+    return type === 'Map' ? new Map(items as [unknown, unknown][]) : new Set(items);
   }
 
   /** The first branch that has a value. `null` says least, so it is the last resort. */

@@ -19,6 +19,11 @@ export function typeOf(root: JsonSchema): string {
     const [schema, followed] = resolve(source, root, trail);
     if (!schema) return source === false || (source as JsonSchema).not ? 'never' : '…';
     const inner = (it: Subschema): string => write(it, followed, depth + 1);
+    const rich = schema['x-rich'];
+    if (rich === 'Date' || rich === 'BigInt') return rich === 'Date' ? rich : 'bigint';
+    if (rich === 'Set') return `Set<${inner(schema.items as Subschema)}>`;
+    if (rich)
+      return `Map<${((schema.items as JsonSchema).items as Subschema[]).map(inner).join(', ')}>`;
     const choices = 'const' in schema ? [schema.const] : schema.enum;
     if (choices) return choices.map((value) => JSON.stringify(value)).join(' | ');
     const branches = schema.anyOf ?? schema.oneOf;
