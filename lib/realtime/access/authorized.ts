@@ -6,9 +6,9 @@ import {
   reportError,
 } from '../../index';
 import { onceASecond } from '../../helpers/once-a-second';
-import { idleAfter } from '../../helpers/timers';
 import { aDelay, aFunction, checkOptions, kindOf } from '../options';
-import { type Condition, DEFAULT_INTERVAL, tookTooLong } from './checks';
+import { withinTime } from '../subscriptions/within-time';
+import { type Condition, DEFAULT_INTERVAL } from './checks';
 import { dismiss } from './dismiss';
 import { SocketAccess } from './socket-access';
 
@@ -28,13 +28,6 @@ export interface AuthorizedOptions {
 /** How long a socket that is connecting waits for `allow`. */
 const GUARD_TIMEOUT = 5000;
 
-function within<T>(timeout: number, verdict: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const timer = idleAfter(timeout, () => reject(tookTooLong('allow', timeout)));
-    verdict.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
-}
-
 /**
  * A mixin that admits the sockets that `allow` accepts, and disconnects each once it no longer does.
  * It asks again at each `recheck`, and within every `interval`.
@@ -48,6 +41,7 @@ function within<T>(timeout: number, verdict: Promise<T>): Promise<T> {
 export function authorized(options: AuthorizedOptions): DefinitionOf<Record<never, never>> {
   checkOptions('authorized()', options, { allow: aFunction, interval: aDelay }, ['allow']);
   const { interval = DEFAULT_INTERVAL } = options;
+  const guardTimeout = Math.min(interval, GUARD_TIMEOUT);
   const report = onceASecond(reportError);
   let hasToldOfMistake = false;
 
@@ -77,7 +71,7 @@ export function authorized(options: AuthorizedOptions): DefinitionOf<Record<neve
       const access = SocketAccess.of(socket);
       access.identify();
       return access.guard(async () => {
-        if (!(await within(Math.min(interval, GUARD_TIMEOUT), isAllowed(socket)))) return false;
+        if (!(await withinTime(guardTimeout, 'allow()', () => isAllowed(socket)))) return false;
         access.checks.add(conditionOf(socket));
         access.checks.repeatWithin(interval);
         return true;

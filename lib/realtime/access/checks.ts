@@ -10,6 +10,13 @@ export interface Condition {
   report(error: unknown): void;
 }
 
+interface Check {
+  number: number;
+  /** The condition whose verdict it awaits. */
+  asking: Condition | undefined;
+  hasFailed: boolean;
+}
+
 export const DEFAULT_INTERVAL = 60_000;
 
 /** After this, a check hangs and the next may start: soon enough for a `recheck`, which waits 5 s. */
@@ -35,7 +42,7 @@ export class Checks {
   #conditions = new Map<Condition, number>();
   #interval: number | undefined;
   #started = 0;
-  #lastTurn: Promise<unknown> | undefined;
+  #lastTurn: Promise<unknown> = Promise.resolve();
   #waiting: Promise<void> | undefined;
   #failuresInARow = 0;
   #periodTimer: Timer;
@@ -83,7 +90,7 @@ export class Checks {
   }
 
   inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#lastTurn ? this.#lastTurn.then(work) : Promise.resolve().then(work);
+    const result = this.#lastTurn.then(work);
     this.#lastTurn = result.then(ignore, ignore);
     return result;
   }
@@ -100,7 +107,9 @@ export class Checks {
     return new Promise((passTurn) => {
       const timer = idleAfter(patience, () => {
         const { asking } = check;
-        if (asking) this.#fail(check, asking, tookTooLong(asking.name, patience));
+        if (asking) {
+          this.#fail(check, asking, new Error(`${asking.name}() did not settle in ${patience} ms`));
+        }
         passTurn();
       });
       void this.#run(check).then(() => {
@@ -115,7 +124,8 @@ export class Checks {
     // One that fails does not spare the others: they may use another database.
     for (const condition of [...this.#conditions.keys()]) {
       try {
-        const act = await (check.asking = condition).ask();
+        check.asking = condition;
+        const act = await condition.ask();
         if (this.#isStopped || this.#conditions.get(condition)! > check.number) return;
         this.#conditions.set(condition, check.number);
         act();
@@ -151,15 +161,4 @@ export class Checks {
       contain(this.#socket, 'disconnect', () => this.#socket.conn.close(true)),
     );
   }
-}
-
-interface Check {
-  number: number;
-  /** The condition whose verdict it awaits. */
-  asking: Condition | undefined;
-  hasFailed: boolean;
-}
-
-export function tookTooLong(name: string, timeout: number): Error {
-  return new Error(`${name}() gave no verdict within ${timeout} ms`);
 }

@@ -28,12 +28,23 @@ export class SocketAccess implements SocketObserver {
     return getOrMake(bySocket, socket, () => new SocketAccess(socket));
   }
 
+  /** Includes the scopes of the socket's feeds and live values in its checks. */
+  static watchScopes(socket: Socket, rescope: (timeout: number) => Promise<void>): void {
+    // A guard, a last hook or an emitter may read a live value, but none of them subscribes.
+    if (!socket.connected) return;
+    const access = SocketAccess.of(socket);
+    access.checks.runScopes ??= () => rescope(SCOPE_TIMEOUT);
+    access.identify();
+  }
+
   private constructor(socket: Socket) {
     this.#socket = socket;
     this.checks = new Checks(socket);
     this.#stopHearingEveryone = this.#listen(EVERYONE, () => this.#recheck());
     this.#stopHearingUser = this.#listen(ANY_USER, (userId) => this.#onAnyUser(userId!));
     observeSocket(socket, this);
+    // The driver may be an older copy of the package, which tells no observer.
+    socket.once('disconnect', () => this.ended());
   }
 
   /**
@@ -55,13 +66,6 @@ export class SocketAccess implements SocketObserver {
     }
     this.#isFailureTemporary = false;
     return isAdmitted;
-  }
-
-  /** Includes the scopes of the socket's feeds and live values in its checks. */
-  watchScopes(rescope: (timeout: number) => Promise<void>): void {
-    if (!this.#socket.connected) return this.ended();
-    this.checks.runScopes ??= () => rescope(SCOPE_TIMEOUT);
-    this.identify();
   }
 
   /** Notes whose socket it is, if that is known, so that other users' rechecks pass it by. */

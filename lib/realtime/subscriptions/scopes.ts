@@ -14,7 +14,7 @@ const bySocket = ((globalThis as { [KEY]?: WeakMap<Socket, Set<Scoped>> })[KEY] 
 /** Includes a subscription in its socket's checks of access, and returns the function that ends that. */
 export function watch(socket: Socket, subscription: Scoped): () => void {
   const open = getOrMake(bySocket, socket, () => new Set()).add(subscription);
-  SocketAccess.of(socket).watchScopes((timeout) => rescope(socket, timeout));
+  SocketAccess.watchScopes(socket, (timeout) => rescope(socket, timeout));
   return () => void open.delete(subscription);
 }
 
