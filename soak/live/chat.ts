@@ -4,6 +4,7 @@ import type { Trial } from '../trial';
 import { until } from '../until';
 import { agentFor } from '../user';
 import { Chatter } from './chatter';
+import { checkLiveValues } from './live-values';
 import { messagesAfter } from './messages';
 
 /** Clients of the chat, on both transports, that keep posting until they are told to finish. */
@@ -86,6 +87,7 @@ export class Chat {
       trial.require(!feedFailure, `no feed fails (${name}: ${feedFailure?.message})`);
       trial.require(isDeepStrictEqual(read, posted), `${name} gets each message once, in order`);
     }
+    await checkLiveValues(trial, this.chatters);
     trial.require(this.#repeats, 'some calls are answered after a reconnect');
     Object.assign(trial.counts, {
       'retried calls answered': this.#totals.answered,

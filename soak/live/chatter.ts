@@ -1,10 +1,10 @@
 import { io, type ManagerOptions, type Socket } from 'socket.io-client';
-import { type Client, createClient, watchPresence } from 'socket.io-driver/client';
+import { type Client, createClient, liveStore, watchPresence } from 'socket.io-driver/client';
 import type { Ledger } from '../ledger';
 import { TIMEOUT } from '../user';
 import type { Message } from './messages';
 
-/** One client of the chat: it retries its posts, reads the feed and watches who is there. */
+/** One client of the chat: it retries its posts, reads the feed and the live value, and watches who is there. */
 export class Chatter {
   readonly socket: Socket;
   /** The number of each message that the feed gave. */
@@ -12,6 +12,9 @@ export class Chatter {
   /** One name for each socket in its list. */
   present: string[] = [];
   feedFailure: Error | undefined;
+  /** Each value that the live value has had. */
+  readonly values: Message[][] = [];
+  liveStatus = '';
   connections = 0;
   #ledger: Ledger;
   #client: Client;
@@ -34,6 +37,10 @@ export class Chatter {
     this.#client = createClient(this.socket, { retry: true, timeout: TIMEOUT });
     watchPresence(this.#client, (members) => {
       this.present = members.flatMap(({ key, metas }) => metas.map(() => key));
+    });
+    liveStore(this.#client, 'latest').subscribe(({ data, status }) => {
+      this.liveStatus = status;
+      if (data && data !== this.values.at(-1)) this.values.push(data as Message[]);
     });
     this.#follow().catch((error: Error) => (this.feedFailure = error));
   }

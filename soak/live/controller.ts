@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SetupController } from 'socket.io-driver';
-import { feed, presence, wake } from 'socket.io-driver/realtime';
-import { addMessage, type Message, messagesAfter } from './messages';
+import { feed, live, presence, wake } from 'socket.io-driver/realtime';
+import { addMessage, latestMessages, type Message, messagesAfter } from './messages';
 
 /** A chat on `/live`. `noteRun` writes a call's number to the ledger. */
 export function setUpChat(
@@ -16,10 +16,12 @@ export function setUpChat(
         read: ({ after = 0 }) => messagesAfter(file, after, 100),
         cursor: (message: Message) => message.id,
       }),
+      latest: live({ read: () => latestMessages(file), pollInterval: 3000 }),
       async post(n: number, delay: number) {
         noteRun(n);
         addMessage(file, n);
-        wake(this.nsp, 'messages');
+        void wake(this.nsp, 'messages');
+        void wake(this.nsp, 'latest');
         if (delay) await sleep(delay);
         return { n };
       },

@@ -1,8 +1,10 @@
-import { appendFileSync, closeSync, openSync, readSync } from 'node:fs';
+import { appendFileSync, closeSync, openSync, readSync, statSync } from 'node:fs';
 
 // The database that the nodes share: a file of lines of one width, which outlives any of them.
 
 const WIDTH = 10;
+
+export const LATEST = 20;
 
 export interface Message {
   /** Its place, from 1. */
@@ -22,4 +24,10 @@ export function messagesAfter(file: string, after: number, most: number): Messag
   closeSync(descriptor);
   const lines = buffer.toString('latin1', 0, length).split('\n').slice(0, -1);
   return lines.map((line, index) => ({ id: after + index + 1, n: Number(line) }));
+}
+
+/** What the live value holds: rows come at its end, and leave at its start. */
+export function latestMessages(file: string): Message[] {
+  const count = Math.floor(statSync(file).size / WIDTH);
+  return messagesAfter(file, Math.max(count - LATEST, 0), LATEST);
 }
