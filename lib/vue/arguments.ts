@@ -11,6 +11,16 @@ type Source<Value> = 0 extends 1 & Value
 /** A method's arguments, each of which may be a ref or a getter. */
 export type Sources<Args extends unknown[]> = { [Index in keyof Args]: Source<Args[Index]> };
 
+/**
+ * The method that an argument names. The compiler cannot infer that through `MaybeRefOrGetter`: it
+ * takes a getter for options, since a function has a `name` too.
+ */
+export type NameIn<Given> = Given extends (() => infer Inner) | Readonly<Ref<infer Inner>>
+  ? NameIn<Inner>
+  : Given extends { name: infer Name }
+    ? Name
+    : Given;
+
 /** The value of the moment, with no ref or proxy in it. Reading all of it has Vue track all of it. */
 export function plainValue<Value>(source: MaybeRefOrGetter<Value>): Value {
   return copyOf(toValue(source), unref);

@@ -12,6 +12,7 @@ import {
 } from 'vue';
 import type { Store } from '../client';
 import type { Stop } from '../client/listening';
+import { soon } from '../client/stores/store';
 
 /** Vue never ends a scope on the server, so nothing may start there. */
 export function isServerRendering(): boolean {
@@ -57,7 +58,11 @@ export function useStore<State>(
   const changes = shallowRef();
   // Reading it now makes a mistake in the arguments throw from the composable.
   void store.value;
-  whileCurrent(store, ({ subscribe }) => subscribe(() => triggerRef(changes)));
+  whileCurrent(store, ({ subscribe }) => {
+    const stop = subscribe(() => triggerRef(changes));
+    // A component that takes this one's place subscribes only after the update.
+    return () => soon(stop);
+  });
   return computed(() => {
     void changes.value;
     return showsServerState.value ? onServer() : store.value.get();

@@ -3,6 +3,7 @@ import type { Client } from '../client';
 import { forwardingClient } from '../client/pool/forwarding-client';
 import { Lease, leaseKey } from '../client/pool/lease';
 import { requestFor, type UseClientOptions } from '../client/pool/request';
+import { soon } from '../client/stores/store';
 import { memo, plainValue } from './arguments';
 import { isServerRendering, whileCurrent } from './scope';
 
@@ -53,7 +54,8 @@ export function useClient<Controller = unknown>(
     it.connect();
     return () => {
       it.announceLeaving();
-      it.unmount();
+      // As for a store: what this client watches stays until its successor watches it.
+      soon(() => it.unmount());
     };
   });
   return client;

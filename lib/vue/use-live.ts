@@ -11,7 +11,7 @@ import type {
 } from '../client/stores/live-types';
 import { LOADING } from '../client/stores/live-view';
 import { valueKey } from '../client/stores/value-key';
-import { clientRef, memo, plainValue, type Sources } from './arguments';
+import { clientRef, memo, type NameIn, plainValue, type Sources } from './arguments';
 import { useStore } from './scope';
 
 /**
@@ -37,13 +37,16 @@ export interface LiveRefs<Data> extends Pick<LiveResult<Data>, 'mutate'> {
  * const { data: cards, mutate } = useLive(client, 'cards');
  * const move = (id, to) => mutate((all) => moved(all, id, to), () => client.value.methods.move(id, to));
  */
-export function useLive<Controller, Name extends LiveName<Controller>>(
+export function useLive<
+  Controller,
+  Given extends MaybeRefOrGetter<LiveName<Controller> | LiveOptions<LiveName<Controller>>>,
+>(
   client: MaybeRefOrGetter<Client<Controller>>,
-  live: MaybeRefOrGetter<Name | LiveOptions<Name>>,
-  ...args: Sources<LiveArguments<Controller, Name>>
-): LiveRefs<LiveData<Controller, Name>> {
+  live: Given,
+  ...args: Sources<LiveArguments<Controller, NameIn<Given>>>
+): LiveRefs<LiveData<Controller, NameIn<Given>>> {
   const source = clientRef(client);
-  const options = computed(() => liveOptionsOf(plainValue(live)));
+  const options = computed(() => liveOptionsOf(plainValue<string | LiveOptions>(live)));
   const values = computed(() => (args as unknown[]).map(plainValue));
   const reader = memo(
     () => [source.value, valueKey(options.value.name, values.value, options.value.key)],
@@ -58,5 +61,5 @@ export function useLive<Controller, Name extends LiveName<Controller>>(
     error: computed(() => state.value.error),
     mutate: (change, call) => reader.value.store.mutate(change, call),
   };
-  return refs as LiveRefs<LiveData<Controller, Name>>;
+  return refs as LiveRefs<LiveData<Controller, NameIn<Given>>>;
 }

@@ -9,8 +9,10 @@ import {
   StreamReader,
   type StreamState,
 } from '../client/stores/stream-store';
-import { clientRef, memo, plainValue, type Sources } from './arguments';
+import { clientRef, memo, type NameIn, plainValue, type Sources } from './arguments';
 import { useStore, whileCurrent } from './scope';
+
+type MethodOf<Streams, Given> = Streams[NameIn<Given> & keyof Streams];
 
 /**
  * What `useStream` returns.
@@ -36,14 +38,17 @@ export interface StreamRefs<Item> {
  * @example
  * const { items, status, stop } = useStream(client, 'answer', () => props.question);
  */
-export function useStream<Streams, Name extends keyof Streams & string>(
+export function useStream<
+  Streams,
+  Given extends MaybeRefOrGetter<(keyof Streams & string) | StreamOptions<keyof Streams & string>>,
+>(
   client: MaybeRefOrGetter<StreamingClient<Streams>>,
-  stream: MaybeRefOrGetter<Name | StreamOptions<Name>>,
-  ...args: Sources<ArgumentsOf<Streams[Name]>>
-): StreamRefs<ItemOf<Streams[Name]>> {
+  stream: Given,
+  ...args: Sources<ArgumentsOf<MethodOf<Streams, Given>>>
+): StreamRefs<ItemOf<MethodOf<Streams, Given>>> {
   const source = clientRef(client);
   const given = computed((): [StreamOptions, unknown[]] => [
-    streamOptionsOf(plainValue(stream), 'useStream'),
+    streamOptionsOf(plainValue<string | StreamOptions>(stream), 'useStream'),
     (args as unknown[]).map(plainValue),
   ]);
   const reader = memo(
@@ -57,7 +62,7 @@ export function useStream<Streams, Name extends keyof Streams & string>(
     return () => {};
   });
   return {
-    items: computed(() => state.value.items as ItemOf<Streams[Name]>[]),
+    items: computed(() => state.value.items as ItemOf<MethodOf<Streams, Given>>[]),
     status: computed(() => state.value.status),
     error: computed(() => state.value.error),
     stop: () => state.value.stop(),

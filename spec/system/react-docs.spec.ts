@@ -104,7 +104,7 @@ describe('getting-started.md', () => {
     expect(commands(/^npx/)).toHaveLength(checks.length + 2);
     let printed = '';
     for (const command of checks) printed += await sh(command);
-    expect(printed).toMatch(/2 passed[^]*dist\/index\.html/);
+    expect(printed).toMatch(/1 passed[^]*dist\/index\.html/);
 
     afterTest(edit('src/Poll.tsx', "vote('tea')", "vote('milk')"));
     await expect(sh('npx tsc')).rejects.toThrow(/Poll\.tsx.*"milk"/);
@@ -126,17 +126,10 @@ describe('getting-started.md', () => {
 describe('react.md', () => {
   const isConfig = (code: string) => nameOf(code) === 'vite.config.ts';
 
-  test('the stream, TanStack Query and CORS', async () => {
-    for (const command of recipes.commands) await sh(command);
+  test('the live value and CORS', async () => {
     recipes.files.filter((code) => !isConfig(code)).forEach(write);
-    const setUp = `setupController('/countdown', (await import('./countdown')).countdown);`;
-    edit('server/main.ts', 'httpServer.listen', `${setUp}\nhttpServer.listen`);
-    const imports = ['Countdown', 'Remote', 'Results'].map(
-      (it) => `import { ${it} } from './${it}';`,
-    );
-    const views = `<Poll /><aside><Countdown start={5} /></aside><Remote />
-      <Query.QueryClientProvider client={new Query.QueryClient()}><Results /></Query.QueryClientProvider>`;
-    imports.push(`import * as Query from '@tanstack/react-query';`);
+    const imports = ['Remote', 'Results'].map((it) => `import { ${it} } from './${it}';`);
+    const views = '<Poll /><Remote /><Results />';
     afterTest(edit('src/main.tsx', 'createRoot(', `${imports.join('\n')}\ncreateRoot(`));
     edit('src/main.tsx', '<Poll />', views);
 
@@ -149,7 +142,6 @@ describe('react.md', () => {
     await shows('output', '0 votes');
     await page.getByText('Coffee:').click();
     await shows('output', '1 votes');
-    await shows('aside', '3, 2, 1');
     await shows('small', 'connected');
 
     const elsewhere = io(`http://127.0.0.1:${ports[4000]}/poll`, {
@@ -168,6 +160,12 @@ describe('react.md', () => {
   test.each([19, 18])('hot reloading runs the new code, once, in React %i', async (major) => {
     write(recipes.files.find(isConfig)!);
     await sh(`npm install react@${major} react-dom@${major}`);
+    // An event shows a listener that is left over, where a live value would hide it.
+    const emit = `this.nsp.emit('votes', this.shared);`;
+    afterTest(edit('server/poll.ts', 'await wake', `${emit} await wake`));
+    afterTest(edit('src/Poll.tsx', 'useLive,', 'useEvent, useLive,'));
+    const listen = `useEvent(client, 'votes', (it) => (window as any).heard.push('old ' + it.tea));`;
+    edit('src/Poll.tsx', 'const members', `${listen} const members`);
     await startVite();
     const { page, shows } = await visit();
     await shows('p', '1 here');
@@ -175,18 +173,18 @@ describe('react.md', () => {
     const heard = (...votes: string[]) =>
       eventually(async () => expect(await page.evaluate('heard')).toEqual(votes));
 
-    const listener = `(it) => { (window as any).heard.push('tea ' + it.tea); setVotes(it); })`;
-    afterTest(edit('src/Poll.tsx', "'votes', setVotes)", `'votes', ${listener}`));
+    edit('src/Poll.tsx', "'old '", "'tea '");
     edit('src/Poll.tsx', 'Tea or coffee?', 'Reloaded');
     await shows('h1', 'Reloaded');
     await page.getByText('Tea:').click();
     await heard('tea 1');
 
-    afterTest(edit('server/poll.ts', '+= 1', '+= 10'));
-    await heard('tea 1', 'tea 0');
+    await shows('button', ['Tea: 1', 'Coffee: 0']);
+    edit('server/poll.ts', '+= 1', '+= 10');
+    await shows('button', ['Tea: 0', 'Coffee: 0']);
     await page.getByText('Tea:').click();
     await shows('button', ['Tea: 10', 'Coffee: 0']);
-    await heard('tea 1', 'tea 0', 'tea 10');
+    await heard('tea 1', 'tea 10');
     await shows('p', '1 here');
   });
 });

@@ -2,7 +2,9 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, run, scratchFolder } from '../package/project';
 import { launchChromium } from '../support/chromium';
+import { activityCases } from './react/activity-cases';
 import { bundle, type Setting, startApp } from './react/harness';
+import { liveCases } from './react/live-cases';
 import { presenceCases } from './react/presence-cases';
 import { serverRenderingCases } from './react/server-rendering-cases';
 import { sharingCases } from './react/sharing-cases';
@@ -44,5 +46,7 @@ describe.each([18, 19])('React %i', (major) => {
   userCases(setting);
   streamCases(setting);
   presenceCases(setting);
+  liveCases(setting);
   serverRenderingCases(setting);
+  if (major > 18) activityCases(setting);
 });

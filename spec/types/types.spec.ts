@@ -40,7 +40,7 @@ function announcedIn(name: string) {
 test('ordinary code has exact types, and each mistake has one error that names it', () => {
   const errors = firstLinesIn(
     ...['controller.ts', 'pipeline.ts', 'literals.ts', 'client.ts', 'react.ts', 'realtime.ts'],
-    ...['ordinary.ts', 'released.ts', 'rich.ts', 'mistakes.ts'],
+    ...['stores.ts', 'ordinary.ts', 'released.ts', 'rich.ts', 'mistakes.ts'],
   );
   expect(errors).toEqual(announcedIn('mistakes.ts'));
   expect(errors.join('\n')).not.toMatch(/\bnever\b|Capture|Literal|TypedSocket|Sketch/);

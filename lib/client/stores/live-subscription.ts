@@ -124,6 +124,8 @@ export class LiveSubscription implements Consumer {
     // Without a request, this one has cancelled it.
     if (!this.#request) return;
     const error = reason as ControllerError;
+    // The server takes the request for a stream's, and its advice would mislead.
+    if (error.message.startsWith(`"${this.#name}" is not a stream`)) return this.resolve();
     const { connected } = this.#socket;
     const isTransient =
       isPassingLimit(error) ||

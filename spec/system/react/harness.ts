@@ -2,7 +2,7 @@ import { build } from 'esbuild';
 import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { ControllerError, currentCall } from 'socket.io-driver';
-import { presence } from 'socket.io-driver/realtime';
+import { live, presence, wake } from 'socket.io-driver/realtime';
 import { afterTest, deferred } from '../../support/loopback';
 import { startDriver } from '../../support/serve';
 
@@ -13,6 +13,8 @@ export interface Setting {
   /** Where React is. */
   modules: string;
   script: string;
+  /** Whether there is no StrictMode, which mounts each component twice. */
+  mountsOnce?: boolean;
 }
 
 /** Bundles views.tsx with the built package, found through its `exports` as a user's bundler would. */
@@ -83,6 +85,9 @@ export async function startApp({ browser, script }: Setting, html = '', serverOp
     async guard(socket) {
       log.push(`guard ${labelOf(socket)}`);
       await gates[labelOf(socket)]?.promise;
+      if (socket.handshake.auth.name === 'early' && log.length < 3) {
+        throw new ControllerError('UNAVAILABLE', 'Not now', { retryAfter: 10 });
+      }
       return socket.handshake.auth.name !== 'banned';
     },
     connected: (socket) => void sockets.add(socket),
@@ -94,7 +99,22 @@ export async function startApp({ browser, script }: Setting, html = '', serverOp
     },
   };
   setup('/toasts', common);
+  let ending = '';
   const methods: ThisType<any> = {
+    note: live({
+      scope({ handshake }, topic: string) {
+        const scope = `${handshake.auth.name ?? 'guest'} ${topic}`;
+        log.push(`subscribe ${scope}`);
+        if (topic === 'secret') throw new ControllerError('UNAUTHORIZED', 'Not yours');
+        return scope;
+      },
+      read: ({ scope }) => scope + ending,
+    }),
+    async write(text) {
+      await gates.write?.promise;
+      ending = text;
+      await wake(this.nsp, 'note');
+    },
     whoAmI() {
       log.push(`whoAmI ${labelOf(this)}`);
       return labelOf(this);
@@ -142,7 +162,7 @@ export async function startApp({ browser, script }: Setting, html = '', serverOp
     shows,
     log,
     transports,
-    /** Holds the guard of a socket such as 'ann/rooms/a', the method 'slow', or an item of `count`. */
+    /** Holds the guard of a socket such as 'ann/rooms/a', the method 'slow' or 'write', or an item of `count`. */
     hold: (name: string | number) => (gates[name] = deferred()),
     socket: (label: string) => [...sockets].find((it) => labelOf(it) === label),
     hasSockets: (...labels: string[]) =>

@@ -25,6 +25,18 @@ export function presenceCases(setting: Setting) {
     await app.shows('output', 'ann');
   });
 
+  test("a component that takes another's place keeps the list, and does not ask again", async () => {
+    const app = await startApp(setting);
+    await app.show(watching('first'));
+    await app.shows('output', 'ann');
+    const events: string[] = [];
+    app.socket('ann/rooms/a').onAny((event) => events.push(event));
+    await app.show(watching('second'));
+    await app.read('clients.second.methods.whoAmI()');
+    expect(events.filter((event) => event.startsWith('presence'))).toEqual([]);
+    expect(await app.page.textContent('output')).toBe('ann');
+  });
+
   test("a Socket.IO room has its own list, and another namespace's is never shown", async () => {
     const app = await startApp(setting);
     await app.connect('/rooms/a', { auth: { name: 'bob' } });

@@ -52,13 +52,15 @@ export function sharingCases(setting: Setting) {
   test('the next page takes over the socket, and calls made on leaving are answered', async () => {
     const app = await startApp(setting);
     await app.show(room('first', { onUnmount: 'whoAmI' }));
-    await eventually(async () => expect(await app.read('results')).toHaveLength(1));
+    const rehearsed = setting.mountsOnce ? [] : ['guest/rooms/a'];
+    await app.shows('#first', 'connected');
+    await eventually(async () => expect(await app.read('results')).toEqual(rehearsed));
     const slow = app.hold('slow');
     await app.read('void clients.first.methods.slow().then((it) => results.push(it))');
     await app.show(room('second'));
     slow.resolve('saved');
     await eventually(async () =>
-      expect(await app.read('results.sort()')).toEqual(['guest/rooms/a', 'guest/rooms/a', 'saved']),
+      expect(await app.read('results.sort()')).toEqual([...rehearsed, 'guest/rooms/a', 'saved']),
     );
     expect(app.log.filter((line) => line.startsWith('guard'))).toHaveLength(1);
   });
@@ -139,6 +141,17 @@ export function sharingCases(setting: Setting) {
     await app.shows('#room', 'closed');
     await app.read('void clients.room.socket.connect()');
     await app.shows('#room', 'connected');
+  });
+
+  test('a refusal with retryAfter is waited out, and is never shown', async () => {
+    const app = await startApp(setting);
+    await app.show(room('room', { name: 'early', onMount: 'whoAmI' }));
+    await app.shows('#room', 'connected');
+    expect(app.log.filter((line) => line.startsWith('guard'))).toHaveLength(3);
+    expect(new Set(await app.read('renders.map((it) => it.status)'))).toEqual(
+      new Set(['connecting', 'connected']),
+    );
+    await eventually(async () => expect(await app.read('results[0]')).toBe('early/rooms/a'));
   });
 
   test('an auth function that fails is reported, and asked again', async () => {

@@ -1,22 +1,20 @@
 // The page of the hooks' tests. A test lists the views that it wants, and reads what they recorded.
+import * as React from 'react';
 import { createElement, memo, StrictMode, Suspense, useEffect, useState, version } from 'react';
 import { flushSync } from 'react-dom';
 import { createRoot, hydrateRoot } from 'react-dom/client';
 import { ControllerError } from 'socket.io-driver/client';
-import { useClient, useEvent, usePresence, useStatus, useStream } from 'socket.io-driver/react';
+import {
+  useClient,
+  useEvent,
+  useLive,
+  usePresence,
+  useStatus,
+  useStream,
+} from 'socket.io-driver/react';
+import { AUTH, record } from './record';
 
-const record: any = { version, renders: [], events: [], clients: {}, results: [], painted: [] };
-Object.assign(globalThis, { record, ControllerError });
-
-/** How a view gives its name to the server. */
-const AUTH = {
-  value: (name) => ({ name }),
-  function: (name) => (send) => send({ name }),
-  failsOnce: (name) => async (send) => {
-    if (!record.hasFailed && (record.hasFailed = true)) throw new Error('No token');
-    send({ name });
-  },
-};
+record.version = version;
 
 const Stream = memo(function Stream({ id, client, stream: [options, ...args] }: any) {
   const { items, status, error, stop } = useStream(client, options, ...args);
@@ -28,6 +26,24 @@ const Stream = memo(function Stream({ id, client, stream: [options, ...args] }: 
     </button>
   );
 });
+
+const Live = memo(function Live({ id, client, live: [options, ...args] }: any) {
+  const { data, status, error, mutate } = useLive(client, options, ...args);
+  const text = [status, error?.code, data].filter(Boolean).join(' ');
+  record.mutates[id] = mutate;
+  record.renders.push({ id, live: text });
+  return <data>{text}</data>;
+});
+
+/** Calls ahead of its parent's effects. */
+function Eager({ client, method }) {
+  React.useLayoutEffect(() => {
+    client.methods[method]()
+      .catch((error) => error.code)
+      .then((result) => record.results.push(result));
+  }, [client, method]);
+  return null;
+}
 
 const Members = memo(function Members({ id, client, room }: any) {
   const members = usePresence(client, room).map(({ key }) => key);
@@ -72,15 +88,18 @@ function View(props) {
     <section>
       <p id={id}>{status}</p>
       {stream && <Stream {...{ id, client, stream }} />}
+      {props.live && <Live {...{ id, client }} live={props.live} />}
+      {props.onLayout && <Eager client={client} method={props.onLayout} />}
       {presence && <Members {...{ id, client }} room={presence.room} />}
     </section>
   );
 }
 
 export function app(views) {
-  const children = views.map((view) =>
-    createElement(view.suspends ? Suspending : View, { key: view.id, ...view }),
-  );
+  const children = views.map(({ mode, ...view }) => {
+    const child = createElement(view.suspends ? Suspending : View, { key: view.id, ...view });
+    return mode ? createElement(React.Activity, { key: view.id, mode, children: child }) : child;
+  });
   return (
     <StrictMode>
       <Suspense>{children}</Suspense>

@@ -1,0 +1,140 @@
+import { live, presence } from 'socket.io-driver/realtime';
+import {
+  useClient,
+  useEvent,
+  useLive,
+  usePresence,
+  useStatus,
+  useStream,
+} from 'socket.io-driver/vue';
+import { createSSRApp, effectScope, h, nextTick, reactive, ref, watch } from 'vue';
+import { renderToString } from 'vue/server-renderer';
+import { recorder } from '../realtime/support';
+import { afterTest } from '../support/loopback';
+import { startDriver } from '../support/serve';
+
+// Components and Pinia run in Chromium, in spec/system. These need no page.
+
+function until(holds: () => unknown) {
+  return new Promise((resolve) => watch(holds, (it) => it && resolve(it), { immediate: true }));
+}
+
+async function start() {
+  const server = await startDriver();
+  const log = recorder();
+  const labelOf = (socket) => `${socket.handshake.auth.name}${socket.nsp.name}`;
+  server.setup('/rooms/:id', {
+    extends: [presence()],
+    connected: (socket) => log.push(`+${labelOf(socket)}`),
+    disconnected: (socket) => log.push(`-${labelOf(socket)}`),
+    methods: {
+      echo: live({ scope: (_socket, value) => value, read: ({ scope }) => scope }),
+      whoAmI() {
+        return labelOf(this);
+      },
+      say(this: any, event) {
+        this.emit(event, event);
+      },
+      async *report(progress) {
+        progress('half');
+        yield 'item';
+      },
+    },
+  });
+  const scope = effectScope();
+  afterTest(async () => {
+    scope.stop();
+    await log.until((seen) => seen.filter(([sign]) => sign === '-').length * 2 === seen.length);
+  });
+  const options = (name) => ({ socket: { transports: ['websocket'], auth: { name } } });
+  const use = <T>(run: () => T) => scope.run(run)!;
+  return { ...server, log, scope, options, use };
+}
+
+test('they work in a bare effect scope, and end with it', async () => {
+  const { url, log, options, scope, use } = await start();
+  const client = use(() => useClient(`${url}/rooms/a`, options('ann')));
+  const [status, members] = use(() => [useStatus(client), usePresence(client)]);
+  const { data } = use(() => useLive(client, 'echo', 'x'));
+  await until(() => data.value && members.value.length);
+  expect([status.value, data.value]).toEqual(['connected', 'x']);
+  scope.stop();
+  await log.until((seen) => seen.includes('-ann/rooms/a'));
+  await expect(client.value.methods.whoAmI()).rejects.toMatchObject({ code: 'DISCONNECTED' });
+});
+
+test('arguments follow refs, getters and reactive objects, at any depth', async () => {
+  const { url, options, use } = await start();
+  const [page, filter] = [ref(1), reactive({ tags: ['a'] })];
+  const client = use(() => useClient(`${url}/rooms/a`, options('ann')));
+  const { data, status } = use(() => useLive(client, 'echo', () => ({ page, filter })));
+  await until(() => data.value);
+  const first = data.value;
+  filter.tags = ['a'];
+  await nextTick();
+  expect(data.value).toBe(first);
+  filter.tags.push('b');
+  page.value++;
+  expect([status.value, data.value]).toEqual(['loading', undefined]);
+  expect(await until(() => data.value)).toEqual({ page: 2, filter: { tags: ['a', 'b'] } });
+});
+
+test("a call in the tick of a change of user is the new user's, on the one new socket", async () => {
+  const { url, log, options, use } = await start();
+  const name = ref('ann');
+  const clients = [1, 2].map(() => use(() => useClient(`${url}/rooms/a`, options(name))));
+  expect(await clients[0].value.methods.whoAmI()).toBe('ann/rooms/a');
+  name.value = 'bob';
+  expect(await clients[0].value.methods.whoAmI()).toBe('bob/rooms/a');
+  expect(clients[0].value.socket).toBe(clients[1].value.socket);
+  expect(log.seen.filter(([sign]) => sign === '+')).toEqual(['+ann/rooms/a', '+bob/rooms/a']);
+});
+
+test('an event and its listener may be refs, and a callback goes in a getter', async () => {
+  const { url, options, use } = await start();
+  const heard = recorder();
+  const [event, listener] = [ref('first'), ref((text) => heard.push(`old ${text}`))];
+  const client = use(() => useClient(`${url}/rooms/a`, options('ann')));
+  use(() => useEvent(client, event, listener));
+  await client.value.methods.say('first');
+  event.value = 'second';
+  listener.value = (text) => heard.push(`new ${text}`);
+  for (const name of ['first', 'second']) await client.value.methods.say(name);
+  const { status } = use(() => useStream(client, 'report', () => heard.push));
+  await until(() => status.value === 'done');
+  expect(heard.seen).toEqual(['old first', 'new second', 'half']);
+});
+
+test('nothing connects on the server: in a component, ahead of rendering or in a module', async () => {
+  const { url, http, connect } = await start();
+  const connections = jest.fn();
+  http.on('connection', connections);
+  const calls: Promise<unknown>[] = [];
+  const useAll = (origin = url) => {
+    const client = useClient(`${origin}/rooms/a`);
+    useEvent(client, 'said', () => {});
+    calls.push(client.value.methods.whoAmI().catch(({ code }) => code));
+    const refs = [useStatus(client), useLive(client, 'echo').status, usePresence(client)];
+    refs.push(useStream(client, 'report').status as any);
+    return () => h('p', refs.map(({ value }) => value).join());
+  };
+  const app = createSSRApp({ setup: () => useAll() });
+  app.runWithContext(() => effectScope().run(useAll));
+  effectScope().run(() => useAll(''));
+  expect(await renderToString(app)).toBe('<p>connecting,loading,,streaming</p>');
+  expect(await Promise.all(calls)).toEqual(Array(3).fill('DISCONNECTED'));
+  await connect('/');
+  expect(connections).toHaveBeenCalledTimes(1);
+});
+
+test.each<[RegExp, (client) => unknown]>([
+  [/takes a URL or a namespace/, () => useClient(ref() as any)],
+  [/"auth" belongs in "socket"/, () => useClient('/a', { auth: {} } as any)],
+  [/function to call on "said"/, (client) => useEvent(client, 'said', undefined as any)],
+  [/name of a stream/, (client) => useStream<any, any>(client, undefined)],
+  [/name of a live value/, (client) => useLive(client, undefined as any)],
+  [/"maxItems" is not a known key/, (client) => useLive(client, { name: 'a', maxItems: 1 } as any)],
+  [/useLive\(\) takes a client/, () => useLive(ref() as any, 'a')],
+])('misuse is named: %s', (message, use) => {
+  expect(() => effectScope().run(() => use(useClient('/a')))).toThrow(message);
+});
