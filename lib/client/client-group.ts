@@ -31,7 +31,11 @@ export class ClientGroup {
       disconnected: (event, cause) => this.requests.disconnected(event, cause),
       changed: () => this.#tellWatchers(),
     });
-    this.requests = new RequestTracker(socket, this.report, () => this.status.describe());
+    this.requests = new RequestTracker(socket, {
+      report: this.report,
+      describeStatus: () => this.status.describe(),
+      mustWait: () => this.#credentials.areOutdated,
+    });
   }
 
   static join(socket: Socket, owner: Owner): ClientGroup {

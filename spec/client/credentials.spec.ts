@@ -6,8 +6,9 @@ import { failed, reach, scripted, skippableTimers } from './scripted-server';
 async function start(auth, managerOptions = {}) {
   const server = await startDriver();
   const ran: string[] = [];
+  const guard = jest.fn();
   const { namespace } = server.setup('/a', {
-    guard: ({ handshake }) => ({ user: handshake.auth.user }),
+    guard: [guard, ({ handshake }) => ({ user: handshake.auth.user })],
     methods: {
       whoami() {
         ran.push(this.data.user);
@@ -25,7 +26,7 @@ async function start(auth, managerOptions = {}) {
   const onError = jest.fn(reported.resolve);
   const client = createClient(socket, { onError });
   const peer = () => namespace.sockets.get(socket.id);
-  return { manager, socket, client, ran, peer, onError, reported: reported.promise };
+  return { manager, socket, client, guard, ran, peer, onError, reported: reported.promise };
 }
 
 describe('when the user changes', () => {
@@ -68,6 +69,55 @@ describe('when the user changes', () => {
     (await askedAgain.promise)({ user: 'second' });
     expect(await client.methods.whoami()).toBe('second');
   });
+
+  test("the first user's late admission carries none of the second's calls, and ends", async () => {
+    const { manager, socket, client, guard, ran } = await start({ user: 'first' });
+    const guarding = deferred();
+    guard.mockImplementationOnce(() => new Promise(guarding.resolve));
+    await manager.connect('/');
+    const admitFirst = await guarding.promise;
+    const asked = deferred();
+    socket.disconnect().auth = jest
+      .fn((answer) => answer({ user: 'second' }))
+      .mockImplementationOnce(asked.resolve);
+    socket.connect();
+    const calls = [client.methods.whoami()];
+    await Promise.all([next(socket, 'connect'), admitFirst()]);
+    calls.push(client.methods.whoami());
+    (await asked.promise)({ user: 'second' });
+    calls.push(client.methods.whoami());
+    await Promise.all(calls);
+    expect(ran).toEqual(['second', 'second', 'second']);
+  });
+
+  test('a question that is never answered does not hold up other credentials', async () => {
+    const asked = deferred();
+    const { socket, client } = await start(asked.resolve);
+    await asked.promise;
+    socket.auth = { user: 'second' };
+    socket.connect();
+    expect(await client.methods.whoami()).toBe('second');
+  });
+
+  test('a renewal asks the function that took the place of a deleted one', async () => {
+    const { socket, client, peer } = await start((answer) => answer({ user: 'first' }));
+    await reach(client, 'connected');
+    delete socket.disconnect().auth;
+    socket.auth = (answer) => answer({ user: 'second' });
+    await next(socket.connect(), 'connect');
+    expect(await peer().emitWithAck('auth:renew')).toEqual({ user: 'second' });
+  });
+});
+
+test('an auth function that is wrapped while the socket joins answers renewals', async () => {
+  const asked = deferred();
+  const auth = jest.fn((answer) => answer({ user: 'first' })).mockImplementationOnce(asked.resolve);
+  const { socket, client, peer } = await start(auth);
+  const answerFirst = await asked.promise;
+  const inner = socket.auth;
+  socket.auth = (answer) => inner((credentials) => answer({ ...credentials, locale: 'en' }));
+  await Promise.all([reach(client, 'connected'), answerFirst({})]);
+  expect(await peer().emitWithAck('auth:renew')).toEqual({ user: 'first', locale: 'en' });
 });
 
 describe.each(FAILING)('an auth function that %s', (_name, failing) => {
@@ -83,6 +133,20 @@ describe.each(FAILING)('an auth function that %s', (_name, failing) => {
     expect(client.status).toBe('connecting');
     skip(2000);
     expect([await call, onError.mock.calls]).toEqual(['first', [[error]]]);
+  });
+
+  test.each([
+    ['the function', working],
+    ['an object', { user: 'first' }],
+  ])('is not asked again once the application has connected with %s', async (_with, auth) => {
+    const skip = skippableTimers();
+    const { socket, client, guard, reported } = await start(failing(error));
+    await reported;
+    socket.auth = auth;
+    socket.connect();
+    skip(2000);
+    expect(await client.methods.whoami()).toBe('first');
+    expect(guard).toHaveBeenCalledTimes(1);
   });
 
   test('after an expiry, leaves the client reconnecting only until it works', async () => {

@@ -27,6 +27,14 @@ import { SendQueue } from './send-queue';
 import { onAbort } from './signals';
 import { Tickets } from './tickets';
 
+interface Surroundings {
+  /** Gets the errors that have no request to fail. */
+  report: Report;
+  describeStatus: () => string;
+  /** Whether requests are to wait for the next connection, although the socket has one. */
+  mustWait: () => boolean;
+}
+
 /** One socket's requests, from the moment they are made until they settle. */
 export class RequestTracker {
   /** By id, in the order in which they were made. */
@@ -48,8 +56,7 @@ export class RequestTracker {
   #queue: SendQueue;
   #stopReceiving: Stop;
 
-  /** @param report Gets the errors that have no request to fail. */
-  constructor(socket: Socket, report: Report, describeStatus: () => string) {
+  constructor(socket: Socket, { report, describeStatus, mustWait }: Surroundings) {
     this.#socket = socket;
     this.#report = report;
     this.#describeStatus = describeStatus;
@@ -61,6 +68,7 @@ export class RequestTracker {
     this.#tickets = new Tickets(socket, (hello) => this.send(hello));
     this.#queue = new SendQueue(socket, {
       mayLeave: (request) => {
+        if (mustWait()) return false;
         // Both questions leave together.
         const hasTicket = !request.wantsReceipt || this.#tickets.ask();
         return (!request.alternatives || this.#richQuestion.ask(request.alternatives)) && hasTicket;

@@ -133,7 +133,9 @@ export function stream(
     next: () => consumer.next(),
     return: (value?: unknown) => consumer.return(value),
     // Hermes may lack the symbol, and then Babel's `for await` looks for this name.
-    [Symbol.asyncIterator ?? '@@asyncIterator']: (): unknown => iterator,
+    [Symbol.asyncIterator ?? '@@asyncIterator'](): unknown {
+      return this;
+    },
   };
   return iterator as unknown as AsyncIterableIterator<unknown>;
 }
