@@ -45,7 +45,7 @@ type Revived<T> = T extends Date
   ? Date
   : T extends RichJson
     ? T
-    : T extends Form
+    : T extends Form | Record<'toJSON', AnyFunction>
       ? Converted<T, true>
       : T extends ReadonlyMap<infer Key, infer Value>
         ? Map<WireItem<Key, true>, WireItem<Value, true>>

@@ -44,7 +44,9 @@ function lenientOptions(vendor: string, reading: Reading): object | undefined {
         override({ zodSchema, jsonSchema }: ZodNode): void {
           const { type, coerce, keyType, valueType } = zodSchema._zod.def;
           if (rich(type)) {
-            const parts = [keyType, valueType].filter((it) => !!it).map((it) => partOf(it, reading));
+            const parts = [keyType, valueType]
+              .filter((it) => !!it)
+              .map((it) => partOf(it, reading));
             Object.assign(jsonSchema, richSchemaOf(type, parts));
           } else if (type === 'date' && (isSent || coerce)) Object.assign(jsonSchema, DATE);
         },

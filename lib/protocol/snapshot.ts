@@ -89,10 +89,11 @@ function snapshotRich(value: object, weight: Weight, depth: number): object | un
   const tag = tagOf(value);
   if (tag === '[object Date]') return new Date((value as Date).getTime());
   if (tag !== '[object Map]' && tag !== '[object Set]') return undefined;
+  // A subclass's `toJSON` may be there to hide something.
+  const base = tag === '[object Map]' ? Map : Set;
+  if (Reflect.get(value, 'toJSON') !== Reflect.get(base.prototype, 'toJSON')) return undefined;
   const items = snapshotObject([...(value as Set<unknown>)], weight, depth, false);
-  return tag === '[object Set]'
-    ? new Set(items as unknown[])
-    : new Map(items as [unknown, unknown][]);
+  return base === Set ? new Set(items as unknown[]) : new Map(items as [unknown, unknown][]);
 }
 
 function snapshotObject(value: object, weight: Weight, depth: number, converted: boolean): unknown {

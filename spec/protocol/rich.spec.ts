@@ -60,6 +60,11 @@ test('subclasses, other realms and the results of toJSON give the built-in types
   expect(roundTrip(value)).toStrictEqual([new Date(5), new Set([new Date(6)]), 7n]);
 });
 
+test("a Map's own toJSON decides what is sent", () => {
+  const map = Object.assign(new Map([['secret', 1]]), { toJSON: () => new Set(['public']) });
+  expect(roundTrip(map)).toEqual(new Set(['public']));
+});
+
 test('a cycle through a Map, and a BigInt that no receiver would take, are refused', () => {
   const map = new Map();
   expect(() => encode(map.set(1, map))).toThrow('circular');

@@ -60,5 +60,5 @@ export async function serveRich(definition, driverOptions = {}, parserOption = {
       socket.on('$rpc', (it) => [it].flat().forEach((one) => one.r === frame.i && resolve(one)));
       socket.emit('$rpc', frame);
     });
-  return { ...server, socket, client, methods: client.methods, send };
+  return { ...server, newClient: server.client, socket, client, methods: client.methods, send };
 }

@@ -37,5 +37,10 @@ seen["callback"] = call("pair")
 seen["bytes"] = list(call("reverse", bytes([0, 1, 255])))
 seen["asked"] = call("ask")
 seen["errors"] = [call("soldOut"), call("broken"), call("buy", 1), call("_secret")]
+client.disconnect()
+
+client = socketio.Client(reconnection=False)
+client.connect(url, namespaces=["/rich"], transports=[transport])
+seen["rich"] = client.call("get", namespace="/rich", timeout=10)
 print(json.dumps(seen))
 client.disconnect()

@@ -1,8 +1,9 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { ControllerError } from 'socket.io-driver';
+import { ControllerError, richValues } from 'socket.io-driver';
 import { z } from 'zod';
+import { SAMPLE, SAMPLE_AS_JSON } from '../rich/support';
 import { findProgram } from '../support/programs';
 import { failure, INTERNAL, startDriver } from '../support/serve';
 
@@ -47,10 +48,13 @@ test.each(['websocket', 'polling'])('python-socketio calls methods over %s', asy
     },
   });
 
+  setup('/rich', { extends: [richValues], methods: { get: () => SAMPLE } });
+
   const { stdout } = await python(join(__dirname, 'python-client.py'), url, transport);
   expect(JSON.parse(stdout)).toEqual({
     refusal: { message: 'Unauthorized', data: { code: 'UNAUTHORIZED', message: 'Unauthorized' } },
     sum: 5,
+    rich: SAMPLE_AS_JSON,
     text: 'one 語',
     event: { shop: '7' },
     callback: [1, 2],
