@@ -46,6 +46,14 @@ test('rows that are alike share one table, and JSON has none', () => {
   expect(Object.keys(encode([{ a: DAY.toISOString() }]).frame)).toEqual(['r', 'v']);
 });
 
+test("a date's JSON form is that of toJSON", () => {
+  const date = fc.oneof(fc.date(), fc.date({ min: new Date('0900'), max: new Date('+010100') }));
+  fc.assert(
+    fc.property(date, (it) => encode(it).frame.v === it.toJSON()),
+    { seed: 25, numRuns: 2000 },
+  );
+});
+
 test('the extreme dates, and an invalid one, come back as they were', () => {
   const times = [-8.64e15, 8.64e15, NaN];
   expect(roundTrip(times.map((time) => new Date(time))).map(Number)).toEqual(times);

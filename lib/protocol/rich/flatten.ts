@@ -5,9 +5,18 @@ import { type ListTable, MAX_DIGITS, type ObjectTable, PROTO, renamed, type Tabl
 /** The longest ISO string, with its quotes. */
 const BYTES_PER_DATE = 29;
 
-/** An invalid date has none, as in JSON. */
+function pad(number: number): string {
+  return number < 10 ? `0${number}` : `${number}`;
+}
+
+/** As `toJSON`, which takes several times as long. An invalid date gives `null`. */
 export function isoStringOf(date: Date): string | null {
-  return Number.isNaN(date.getTime()) ? null : date.toISOString();
+  const year = date.getUTCFullYear();
+  if (!(year >= 1000 && year <= 9999)) return Number.isNaN(year) ? null : date.toISOString();
+  const ms = date.getUTCMilliseconds();
+  const day = `${year}-${pad(date.getUTCMonth() + 1)}-${pad(date.getUTCDate())}`;
+  const time = `${pad(date.getUTCHours())}:${pad(date.getUTCMinutes())}:${pad(date.getUTCSeconds())}`;
+  return `${day}T${time}.${ms < 100 ? '0' : ''}${pad(ms)}Z`;
 }
 
 /** Turns snapshots into their JSON forms, in place. */
