@@ -38,6 +38,8 @@ export interface Message {
 /** The stored messages. */
 export interface History {
   add(room: string, message: Omit<Message, 'id' | 'sentAt'>): number;
-  /** The next page of a room's messages, oldest first. With no `id`, its latest page. */
-  after(room: string, id: number | undefined): Message[];
+  /** The next page of a room's messages, oldest first. */
+  after(room: string, id: number): Message[];
+  /** The id after which a room's latest page begins. */
+  startOf(room: string): number;
 }

@@ -88,7 +88,7 @@ class Channel {
   }
 
   #addMethod(method: MethodDescription): void {
-    const { name, context, description, input, output, stream, once, emits } = method;
+    const { name, context, description, input, output, stream, live, once, emits } = method;
     const id = `${context === undefined ? 'method' : `context.${keyOf(context)}`}.${keyOf(name)}`;
     const request =
       name === '*' ? { summary: 'Any event that no other method answers.' } : { name };
@@ -106,6 +106,7 @@ class Channel {
       },
       'x-context': context,
       'x-stream': stream,
+      'x-live': live,
       'x-once': once,
       'x-emits': emits,
     });

@@ -70,7 +70,8 @@ function emitsOf({ event, to }: EmitOptions): MethodDescription['emits'] {
 }
 
 function describeMethod(method: PublicMethod, isRich: boolean): MethodDescription {
-  const { name, context, description, handler, input, output, cursor, once, emit } = method;
+  const { name, context, description, handler, input, cursor, live, once, emit } = method;
+  const output = method.output ?? live?.output;
   const isGenerator =
     wrapsGenerator.has(handler) ||
     Object.prototype.toString.call(handler) === '[object AsyncGeneratorFunction]';
@@ -81,6 +82,7 @@ function describeMethod(method: PublicMethod, isRich: boolean): MethodDescriptio
     input: argumentsOf(input, 'input', isRich),
     output: output && jsonSchemaOf(output, 'output', isRich),
     stream: isGenerator || cursor ? { resumable: !!cursor } : undefined,
+    live: live && true,
     once: once || undefined,
     emits: emitsOf(emit ?? {}),
   };

@@ -51,6 +51,8 @@ export interface MethodDescription {
   output?: JsonSchema;
   /** Absent for a plain function, even if it returns a stream. */
   stream?: { resumable: boolean };
+  /** A call gives the current value, and a typed client can subscribe to it. */
+  live?: true;
   once?: true;
   /** The event that also carries the result, and who gets it. */
   emits?: { event: string; to: string };

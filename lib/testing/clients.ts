@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import type { Server } from 'socket.io';
 import { Manager, type Socket } from 'socket.io-client';
-import { createClient } from '../client';
+import { type Client, createClient, liveStore } from '../client';
 import { aString, verify } from '../definition/expectations';
 import { BATCH_EVENT } from '../protocol/frames';
 import { isShuttingDown, requireController, settlesWithin, withSlash } from '../server/front-end';
@@ -10,6 +10,7 @@ import { Inbox } from './inbox';
 import type { LoopbackServer } from './loopback-server';
 import { type ConnectOptions, siblingOptions, waitOptions } from './options';
 import type { TestClient } from './test-client';
+import { follow } from './test-live-store';
 
 type Inboxes = Map<string, Inbox<unknown[]>>;
 
@@ -76,7 +77,10 @@ export class Clients {
     socket.on('disconnect', (reason) => inboxOf('disconnect').add([reason]));
     this.#members.push({ socket, inboxes });
 
-    const client = Object.assign(createClient(socket, { timeout }), {
+    const typed: Client = createClient(socket, { timeout });
+    const client = Object.assign(typed, {
+      live: async (value: string, ...args: unknown[]) =>
+        follow(liveStore(typed, value, ...args), value, timeout),
       waitFor: async (event: string, options: { timeout?: number } = {}) => {
         verify('waitFor()', aString, event, 'event');
         verify('waitFor()', waitOptions, options, 'options');

@@ -1,7 +1,9 @@
 import type { Client } from '../client';
 import type { RemoteEvents } from '../client/remote-types';
+import type { LiveArguments, LiveData, LiveName } from '../client/stores/live-types';
 import type { Unchecked } from '../definition/shape';
 import type { Empty, TraitsOf } from '../definition/traits';
+import type { TestLiveStore } from './test-live-store';
 
 type Undeclared = Record<string, (...args: Unchecked[]) => unknown>;
 
@@ -44,6 +46,11 @@ export interface TestClient<Controller = unknown, Siblings = Empty> extends Clie
   ): Promise<ArgumentsOf<Events<Controller>[K]>>;
   /** Lets all that is under way arrive, then rejects if there is such an event in the queue. */
   expectNo(event: keyof Events<Controller> & string): Promise<void>;
+  /** Subscribes to a live value, and resolves once it has come. A refusal rejects. */
+  live<Name extends LiveName<Controller>>(
+    name: Name,
+    ...args: LiveArguments<Controller, Name>
+  ): Promise<TestLiveStore<LiveData<Controller, Name>>>;
   /** Connects the same client to another namespace, which is where `this.as()` finds it. */
   sibling<Name extends string>(
     name: Name,

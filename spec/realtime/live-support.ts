@@ -25,7 +25,7 @@ export function subscribe(socket, name: string, ...a: unknown[]) {
       if (frame.r && frame.g) socket.emit('$rpc', [{ n: i, g: (alias = frame.g) }]);
       state.error ??= frame.x;
       for (const item of frame.s ?? []) {
-        if ('key' in item) state.data = item.value;
+        if (item.key) state.data = item.value;
         if (item.change) state.data = applyChange(state.data, item.change);
         state.isStale = !!item.stale;
         state.items.push(item);

@@ -5,6 +5,7 @@ import type { Browser, Page } from 'playwright-core';
 import { Server } from 'socket.io';
 import { ControllerError, currentCall, driver, richValues } from 'socket.io-driver';
 import { createConsole } from 'socket.io-driver/inspect';
+import { live, wake } from 'socket.io-driver/realtime';
 import { z } from 'zod';
 import { launch } from '../examples/launch';
 import { launchChromium } from '../support/chromium';
@@ -166,6 +167,25 @@ test('a stream shows its items as they come, goes on behind another method, and 
   await stopped.promise;
   await sees('.outcome', /Stopped after .* 700 items, the last 500 shown/);
   expect(await page.locator('.items li').count()).toBe(500);
+});
+
+test('a live value shows its current value, until it is stopped', async () => {
+  const db = { text: 'first', isDown: false };
+  const read = () => (db.isDown ? Promise.reject(new Error('Down')) : { text: db.text });
+  const { press, sees, textOf, connect, handle } = await open({
+    methods: { note: live({ read }) },
+  });
+  const write = (change) => (Object.assign(db, change), wake(handle.namespace, 'note'));
+  await connect();
+  await press('Watch');
+  await sees('.result', 'first');
+  await write({ isDown: true });
+  await sees('.outcome', 'Stale');
+  await write({ isDown: false, text: HTML });
+  await sees('.outcome', 'Live');
+  await press('Stop');
+  await sees('.outcome', 'Stopped');
+  expect(JSON.parse(await textOf('.result'))).toEqual({ text: HTML });
 });
 
 test('a plain function that returns a stream is not run again unasked', async () => {

@@ -40,7 +40,7 @@ function announcedIn(name: string) {
 test('ordinary code has exact types, and each mistake has one error that names it', () => {
   const errors = firstLinesIn(
     ...['controller.ts', 'pipeline.ts', 'literals.ts', 'client.ts', 'react.ts', 'realtime.ts'],
-    ...['stores.ts', 'ordinary.ts', 'released.ts', 'rich.ts', 'mistakes.ts'],
+    ...['stores.ts', 'ordinary.ts', 'released.ts', 'live.ts', 'rich.ts', 'mistakes.ts'],
   );
   expect(errors).toEqual(announcedIn('mistakes.ts'));
   expect(errors.join('\n')).not.toMatch(/\bnever\b|Capture|Literal|TypedSocket|Sketch/);
@@ -48,7 +48,14 @@ test('ordinary code has exact types, and each mistake has one error that names i
 
 test('the Checks switch rejects more, and keeps the types of ordinary code', () => {
   expect(
-    firstLinesIn('strict.ts', 'ordinary.ts', 'realtime.ts', 'rich.ts', 'mistakes-strict.ts'),
+    firstLinesIn(
+      'strict.ts',
+      'ordinary.ts',
+      'live.ts',
+      'realtime.ts',
+      'rich.ts',
+      'mistakes-strict.ts',
+    ),
   ).toEqual(announcedIn('mistakes-strict.ts'));
 }, 120_000);
 

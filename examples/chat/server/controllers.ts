@@ -41,7 +41,8 @@ export function setUpChat(io: Server, { history, verify, receipts }: Services) {
     guard: (socket) => isRoom(socket.params.room),
     methods: {
       messages: feed({
-        read: ({ after, params }) => history.after(String(params.room), after),
+        start: ({ params }) => history.startOf(String(params.room)),
+        read: ({ after = 0, params }) => history.after(String(params.room), after),
         cursor: (message: Message) => message.id,
       }),
 
@@ -62,7 +63,8 @@ export function setUpChat(io: Server, { history, verify, receipts }: Services) {
         input: text,
         output: z.string(),
         handler(question) {
-          return reply(question, history.after(this.params.room, undefined), currentCall().signal);
+          const { room } = this.params;
+          return reply(question, history.after(room, history.startOf(room)), currentCall().signal);
         },
       },
     },

@@ -40,7 +40,7 @@ export function openDatabase(file: string): ChatDatabase {
   const select = 'SELECT id, message FROM messages WHERE room = ?';
   const insert = db.prepare('INSERT INTO messages (room, message) VALUES (?, ?)');
   const next = db.prepare(`${select} AND id > ? ORDER BY id LIMIT ${PAGE_SIZE}`);
-  const latest = db.prepare(`${select} ORDER BY id DESC LIMIT ${PAGE_SIZE}`);
+  const beforeLatest = db.prepare(`${select} ORDER BY id DESC LIMIT 1 OFFSET ${PAGE_SIZE}`);
 
   return {
     history: {
@@ -49,9 +49,10 @@ export function openDatabase(file: string): ChatDatabase {
         return Number(insert.run(room, json).lastInsertRowid);
       },
       after(room, id) {
-        const rows = (id === undefined ? latest.all(room).reverse() : next.all(room, id)) as Row[];
+        const rows = next.all(room, id) as Row[];
         return rows.map((row): Message => ({ ...JSON.parse(row.message), id: row.id }));
       },
+      startOf: (room) => (beforeLatest.get(room) as Row | undefined)?.id ?? 0,
     },
     secret: (secret as { value: string }).value,
     close: () => void db.close(),

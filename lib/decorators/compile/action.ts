@@ -98,6 +98,8 @@ export class Action {
 
     this.#isAnswer = kind === 'message' && compiler.answersWithResults;
     this.emits = !!metadata.emits;
+    if (this.emits && trigger.live)
+      throw new TypeError(`${this.label}: a live value cannot be emitted`);
     if (this.emits || this.#isAnswer) this.#emit = compileEmits(this.label, metadata, conversions);
     this.#emitFailure = compileFailures(metadata, conversions);
     this.takesAck = !!metadata.parameters?.list.some((parameter) => parameter?.needs === 'ack');
@@ -188,7 +190,8 @@ export class Action {
       });
     }
     return observeStream(source, {
-      item: (item) => this.#send(invocation, item),
+      // A live value's items are changes, which all subscribers share and nothing may convert.
+      item: this.trigger.live ? undefined : (item) => this.#send(invocation, item),
       done: () => this.#runAfter(invocation),
       failed: (error) => this.failCall(invocation, error),
     });

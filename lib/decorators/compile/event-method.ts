@@ -168,17 +168,17 @@ export function joinDescriptions(sources: { description?: string }[]): { descrip
 function baseShapeOf(event: string, actions: Action[], report: Report): MethodShape {
   const [action] = actions as [Action];
   if (actions.length > 1) {
-    if (!actions.some(({ trigger }) => trigger.cursor)) {
+    if (!actions.some(({ trigger }) => trigger.cursor || trigger.live)) {
       return shapeOf(together(actions, report), event, actions);
     }
     const labels = actions.map(({ label }) => label).join(' and ');
-    throw new TypeError(`${labels} handle one event, so none of them can have a cursor`);
+    throw new TypeError(`${labels} handle one event, so none of them can have a cursor or be live`);
   }
-  const { once, cursor } = action.trigger;
+  const { once, cursor, live } = action.trigger;
   const shape = action.mayWait
     ? shapeOf(alone(action), event, actions)
     : { handler: directHandler(action, event) };
-  return { ...shape, once, ...(cursor && { cursor }) };
+  return { ...shape, once, ...(cursor && { cursor }), ...(live && { live: {} }) };
 }
 
 /** The definition's method for an event. */

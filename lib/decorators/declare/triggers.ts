@@ -13,6 +13,7 @@ const messageOptions = fields({
   once: aBoolean,
   validate: aBoolean,
   cursor: aFunction,
+  live: aBoolean,
   description: aString,
 });
 
@@ -23,7 +24,8 @@ function refuseName(event: string, problem: string): never {
 /**
  * Answers an event. A method may carry several. `once` allows each socket one call, and
  * `validate: false` exempts the method from the server's `validate` option. `cursor` makes a stream
- * resumable, and `description` is for generated documentation, as in a method object.
+ * resumable, and `description` is for generated documentation, as in a method object. With `live`,
+ * the method returns what the `handler` of a live value does.
  *
  * @example
  * \@OnMessage('rename')
@@ -31,19 +33,20 @@ function refuseName(event: string, problem: string): never {
  */
 export function OnMessage(
   event: string,
-  options: Pick<Trigger, 'once' | 'cursor' | 'description'> & { validate?: false } = {},
+  options: Pick<Trigger, 'once' | 'cursor' | 'live' | 'description'> & { validate?: false } = {},
 ): OnMethod {
   checkArity('OnMessage', arguments.length, 2);
   verify('@OnMessage()', aString, event, 'event');
   verify('@OnMessage()', messageOptions, options, 'options');
   if (options.validate) refuseName(event, 'switch validation on in the options of the server');
-  if (isLifecycleName(event) && options.cursor) refuseName(event, 'it cannot stream');
+  if (isLifecycleName(event) && (options.cursor || options.live))
+    refuseName(event, 'it cannot stream');
   if (event === 'disconnect') return OnDisconnect();
   if (event === 'disconnecting') return OnDisconnecting();
   if (RESERVED_EVENTS.has(event)) refuseName(event, 'Socket.IO reserves that name');
   if (event.startsWith('_')) refuseName(event, 'no client can call a name that starts with "_"');
-  const { once, validate = true, cursor, description } = options;
-  return on('OnMessage', { kind: 'message', event, once, validate, cursor, description });
+  const { once, validate = true, cursor, live, description } = options;
+  return on('OnMessage', { kind: 'message', event, once, validate, cursor, live, description });
 }
 
 /**

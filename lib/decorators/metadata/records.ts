@@ -51,6 +51,8 @@ export interface Trigger {
   /** Whether the server's `validate` option applies. */
   validate?: boolean;
   cursor?: (item: Unchecked) => Cursor;
+  /** Whether the method returns what a live value's `handler` does. */
+  live?: boolean;
   description?: string;
 }
 

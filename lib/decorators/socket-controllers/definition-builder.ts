@@ -37,7 +37,8 @@ export class CompatibleBuilder extends DefinitionBuilder<CompatibleCompiler> {
         `${labels}: under new SocketControllers, ${problem}. Use useSocketServer.`,
       );
     };
-    if (triggers.some((it) => it.cursor)) refuse('results are not sent, so nothing streams');
+    if (triggers.some((it) => it.cursor || it.live))
+      refuse('results are not sent, so nothing streams');
     const once = triggers.some((it) => it.once);
     if (once && actions.length > 1) refuse('once is for an event with one method');
 

@@ -10,8 +10,13 @@ interface Entry {
 
 const STEPS: Record<string, number> = { ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10 };
 
-export function badgesOf({ stream, context, once }: MethodDescription): HTMLElement[] {
-  const texts = [stream && 'stream', once && 'once', context !== undefined && `in ${context}`];
+export function badgesOf({ stream, live, context, once }: MethodDescription): HTMLElement[] {
+  const texts = [
+    stream && 'stream',
+    live && 'live',
+    once && 'once',
+    context !== undefined && `in ${context}`,
+  ];
   return texts.flatMap((text) => (text ? element('span', 'badge', text) : []));
 }
 

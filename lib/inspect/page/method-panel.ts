@@ -1,3 +1,4 @@
+import type { LiveState } from '../../client';
 import type { MethodDescription } from '../description';
 import type { Connection } from './connection';
 import { element, find, submitOnControlEnter } from './dom';
@@ -41,7 +42,7 @@ export class MethodPanel {
     private readonly method: MethodDescription,
     private readonly connection: Connection,
   ) {
-    const { name, description, input, output, stream } = method;
+    const { name, description, input, output, stream, live } = method;
     const fallback = name === '*' ? 'Answers any event that no other method does.' : '';
     this.#part('name').textContent = name;
     this.#part('name').after(...badgesOf(method));
@@ -50,7 +51,7 @@ export class MethodPanel {
     this.#part('schema').textContent = JSON.stringify({ input, output }, null, 2);
     this.#part('schema').parentElement!.hidden = !input && !output;
     this.#part('event-field').hidden = name !== '*';
-    this.#setMode(stream ? 'stream' : 'call');
+    this.#setMode(live ? 'live' : stream ? 'stream' : 'call');
     this.#fillEditor();
 
     submitOnControlEnter(this.form);
@@ -78,7 +79,12 @@ export class MethodPanel {
 
   #setMode(mode: Mode): void {
     this.#mode.value = mode;
-    this.#part('send').textContent = { call: 'Call', stream: 'Start', plain: 'Emit' }[mode];
+    this.#part('send').textContent = {
+      call: 'Call',
+      stream: 'Start',
+      live: 'Watch',
+      plain: 'Emit',
+    }[mode];
   }
 
   #fillEditor(): void {
@@ -114,13 +120,19 @@ export class MethodPanel {
     };
 
     try {
-      const request = { ...this.#read(), signal: run.signal, onItem: this.#addItem };
+      const request = {
+        ...this.#read(),
+        signal: run.signal,
+        onItem: this.#addItem,
+        onState: this.#showState,
+      };
       const values = await send(mode, request);
       const empty = values.length ? '' : ', with no value,';
       const text = mode === 'stream' ? 'Ended after' : `Answered${empty} in`;
       end('done', text, ...values.map(valueView));
     } catch (error) {
-      if (run.signal.aborted) return end('stopped', 'Stopped after');
+      if (run.signal.aborted)
+        return end('stopped', 'Stopped after', ...this.#part('result').childNodes);
       if (mode === 'stream' || !isStreamRefusal(error)) {
         return end('failed', error instanceof InputError ? '' : 'Failed after', failureView(error));
       }
@@ -133,6 +145,12 @@ export class MethodPanel {
   #addItem = (item: unknown): void => {
     this.#part('items').hidden = false;
     this.#items.add({ mark: String(this.#items.total + 1), text: show(item, MAX_LINE_LENGTH) });
+  };
+
+  #showState = ({ data, status }: LiveState<unknown>): void => {
+    if (status === 'loading') return;
+    this.#part('result').replaceChildren(valueView(data));
+    this.#showOutcome(status === 'live' ? 'done' : 'running', status === 'live' ? 'Live' : 'Stale');
   };
 
   #begin(): void {

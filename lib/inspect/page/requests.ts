@@ -1,7 +1,7 @@
-import type { Client } from '../../client';
+import { type Client, type LiveState, liveStore } from '../../client';
 import { isFailure } from './values';
 
-export type Mode = 'call' | 'stream' | 'plain';
+export type Mode = 'call' | 'stream' | 'live' | 'plain';
 
 export interface Request {
   client: Client;
@@ -9,6 +9,7 @@ export interface Request {
   args: unknown[];
   signal: AbortSignal;
   onItem(item: unknown): void;
+  onState(state: LiveState<unknown>): void;
 }
 
 const TIMEOUT = 30_000;
@@ -22,6 +23,16 @@ async function stream({ client, event, args, signal, onItem }: Request): Promise
   const { streams } = client.with({ signal, timeout: TIMEOUT });
   for await (const item of streams[event](...args)) onItem(item);
   return [];
+}
+
+/** Goes on until it is stopped, or fails. */
+function live({ client, event, args, signal, onState }: Request): Promise<never> {
+  let stop: () => void;
+  return new Promise<never>((_, reject) => {
+    signal.addEventListener('abort', () => reject(signal.reason));
+    const store = liveStore(client, event, ...args);
+    stop = store.subscribe((state) => (state.error ? reject(state.error) : onState(state)));
+  }).finally(() => stop?.());
 }
 
 /** As a client without this library sends it. Only then does a method get a callback to answer with. */
@@ -41,7 +52,7 @@ function plain({ client, event, args, signal }: Request): Promise<unknown[]> {
 export function send(mode: Mode, request: Request): Promise<unknown[]> {
   // The typed client has no method of these names, which the language itself looks for.
   const isUncallable = request.event === 'then' || request.event === 'toJSON';
-  return { call, stream, plain }[isUncallable ? 'plain' : mode](request);
+  return { call, stream, live, plain }[isUncallable ? 'plain' : mode](request);
 }
 
 /** Whether the server refused a call because the method returned a stream. */

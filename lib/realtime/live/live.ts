@@ -112,11 +112,12 @@ function versionOf(value: unknown, key: string, maxBytes: number): Version {
 }
 
 /** There is none where `this.methods` is used after an `await`, or in a hook. */
-function callIfAny(): Call<ControllerSocket> | undefined {
+function callIfAny(receiver: unknown): Call<ControllerSocket> | undefined {
   try {
     return currentCall();
-  } catch {
-    return undefined;
+  } catch (error) {
+    if ((receiver as Partial<ControllerSocket> | undefined)?.nsp) return undefined;
+    throw error;
   }
 }
 
@@ -168,7 +169,7 @@ export function live<
     this: ControllerSocket,
     ...args: ArgumentsOf<Input, Args>
   ): Promise<unknown> {
-    const call = callIfAny();
+    const call = callIfAny(this);
     const socket = call?.socket ?? this;
     const isSubscribing = !!call?.stream?.isLive;
     // Out of the call, so that another live value which `scope` reads is not taken for this one.

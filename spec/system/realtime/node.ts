@@ -1,24 +1,16 @@
 // The processes of the /realtime system tests: a cluster's primary, which starts a worker when it
 // is asked to. Each worker is a node with a port of its own.
 import * as clusterAdapter from '@socket.io/cluster-adapter';
-import { createAdapter } from '@socket.io/redis-adapter';
 import cluster from 'node:cluster';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { createClient } from 'redis';
 import { Server } from 'socket.io';
 import { driver } from 'socket.io-driver';
-import { authenticated, feed, presence, wake } from 'socket.io-driver/realtime';
-import { createStreamsAdapter } from 'socket.io-driver/redis';
+import { authenticated, feed, live, presence, wake } from 'socket.io-driver/realtime';
 import { z } from 'zod';
+import { attachAdapter } from './adapters';
 
-const { adapter, redisUrl, database, nodeTimeout } = JSON.parse(process.argv[2]!);
-
-const connectRedis = (): Promise<any> =>
-  createClient({ url: redisUrl })
-    .setMaxListeners(0)
-    .on('error', () => {})
-    .connect();
+const { adapter, url, database, nodeTimeout } = JSON.parse(process.argv[2]!);
 
 /** One line a row, so a row's number is its id. */
 function rowsAfter(after: number) {
@@ -32,9 +24,7 @@ const messages = (pollInterval: number) =>
 async function serve() {
   const http = createServer();
   const io = new Server(http, { cleanupEmptyChildNamespaces: true });
-  if (adapter === 'cluster') io.adapter(clusterAdapter.createAdapter());
-  if (adapter === 'redis') io.adapter(createAdapter(await connectRedis(), await connectRedis()));
-  if (adapter === 'streams') io.adapter(createStreamsAdapter(await connectRedis(), () => {}));
+  await attachAdapter(io, adapter, url);
   const setup = driver(io, {
     onError: (error, { event }) => event === 'adapter' || console.error(event, error),
   });
@@ -53,6 +43,12 @@ async function serve() {
     methods: {
       woken: messages(2 ** 31 - 1),
       polled: messages(200),
+      rows: live({ read: () => rowsAfter(0), pollInterval: 2 ** 31 - 1 }),
+      polledRows: live({ read: () => rowsAfter(0), pollInterval: 200 }),
+      async add(text: string) {
+        appendFileSync(database, `${text}\n`);
+        await wake(this.nsp, 'rows');
+      },
       post(text: string) {
         appendFileSync(database, `${text}\n`);
         wake(this.nsp, 'woken');

@@ -1,12 +1,14 @@
 import { buildSync } from 'esbuild';
-import { fork } from 'node:child_process';
+import { execFile, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { io } from 'socket.io-client';
 import { clientOf } from '../../realtime/support';
 import { disconnectAfterTest, next } from '../../support/loopback';
+import { startPostgres } from '../../support/postgres';
 import { startRedis } from '../../support/redis';
 
 export const NODE_TIMEOUT = 3000;
@@ -14,16 +16,23 @@ export const NODE_TIMEOUT = 3000;
 /** Server processes with one adapter and one database, which is a file. Call `stop` when done. */
 export async function startNodes(adapter: string) {
   const redis = ['redis', 'streams'].includes(adapter) ? await startRedis() : undefined;
+  const postgres = adapter === 'postgres' ? await startPostgres() : undefined;
   const folder = mkdtempSync(join(tmpdir(), 'realtime-'));
   const database = join(folder, 'rows');
   writeFileSync(database, '');
-  const settings = { adapter, redisUrl: redis?.url, database, nodeTimeout: NODE_TIMEOUT };
+  const settings = { adapter, url: (redis ?? postgres)?.url, database, nodeTimeout: NODE_TIMEOUT };
   // As one file, a node starts several times sooner than through tsx.
-  const outfile = join(folder, 'node.js');
-  const entryPoints = [join(__dirname, 'node.ts')];
+  const entryPoints = ['node.ts', 'job.ts'].map((name) => join(__dirname, name));
   const tsconfig = join(__dirname, '../../../tsconfig.json');
-  buildSync({ entryPoints, outfile, tsconfig, bundle: true, platform: 'node', logLevel: 'error' });
-  const primary = fork(outfile, [JSON.stringify(settings)], {
+  buildSync({
+    entryPoints,
+    outdir: folder,
+    tsconfig,
+    bundle: true,
+    platform: 'node',
+    logLevel: 'error',
+  });
+  const primary = fork(join(folder, 'node.js'), [JSON.stringify(settings)], {
     execArgv: [],
     stdio: ['ignore', 'inherit', 'pipe', 'ipc'],
   });
@@ -48,11 +57,16 @@ export async function startNodes(adapter: string) {
   return {
     redis,
     start,
+    /** Resolves with what it printed as errors, and rejects if it fails. */
+    async runJob() {
+      const args = [join(folder, 'job.js'), JSON.stringify(settings)];
+      return (await promisify(execFile)(process.execPath, args)).stderr;
+    },
     stderr: () => stderr,
     async stop() {
       for (const pid of running) process.kill(pid, 'SIGKILL');
       primary.kill('SIGKILL');
-      await Promise.all([once(primary, 'exit'), redis?.stop()]);
+      await Promise.all([once(primary, 'exit'), redis?.stop(), postgres?.stop()]);
       rmSync(folder, { recursive: true });
     },
   };

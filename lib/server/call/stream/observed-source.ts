@@ -1,9 +1,10 @@
 import { CheckedSource, type Producer, producerOf, type Source } from './producer';
+import { sharesItems } from './shared-items';
 
 /** What a front end does around a stream. Each may return a promise, and fails the stream by throwing. */
 export interface StreamObserver {
   /** Gives what is sent in place of an item. The method's `cursor` still gets the item itself. */
-  item(item: unknown): unknown;
+  item: ((item: unknown) => unknown) | undefined;
   /** The source has given its last item. */
   done(): unknown;
   /** The source or one of the above has failed while the client was reading. Throws or rejects. */
@@ -19,6 +20,7 @@ class ObservedSource implements AsyncIterableIterator<unknown> {
   constructor(
     private readonly producer: Producer,
     private readonly observer: StreamObserver,
+    readonly sharesItems: boolean,
   ) {}
 
   [Symbol.asyncIterator](): this {
@@ -45,9 +47,11 @@ class ObservedSource implements AsyncIterableIterator<unknown> {
 
 /** The same stream, with its items, its end and its failure passed through `observer`. */
 export function observeStream(source: Source, observer: StreamObserver): Source {
-  return new CheckedSource(new ObservedSource(producerOf(source), observer), (item) => {
+  const observed = new ObservedSource(producerOf(source), observer, sharesItems(source));
+  if (!observer.item) return observed;
+  return new CheckedSource(observed, (item) => {
     try {
-      return observer.item(item);
+      return observer.item!(item);
     } catch (error) {
       return observer.failed(error);
     }

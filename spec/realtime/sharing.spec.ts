@@ -1,0 +1,135 @@
+import { richValues } from 'socket.io-driver';
+import { liveStore } from 'socket.io-driver/client';
+import { feed, live, wake } from 'socket.io-driver/realtime';
+import msgpack from 'socket.io-msgpack-parser';
+import { z } from 'zod';
+import { roundTrip } from '../support/loopback';
+import { startDriver } from '../support/serve';
+import { NEVER } from './live-support';
+import { clientOf, reading, recorder } from './support';
+
+/** Three typed clients of a feed `items` and a live value `all`, over the same rows. */
+async function start({ definition = {}, method = {}, server = {}, connection = {} } = {}) {
+  const { io, setup, client } = await startDriver({}, server);
+  const rows: any[] = [];
+  const items = feed({
+    read: ({ after = 0 }) => rows.slice(after),
+    cursor: ({ id }: any) => id,
+    pollInterval: NEVER,
+  });
+  const all = live({ read: () => rows });
+  const { namespace } = setup('/a', {
+    ...definition,
+    methods: { items: { ...items, ...method }, all },
+  });
+  const connect = (name) => client(connection).connect('/a', { auth: { name } });
+  const sockets = await Promise.all(['ann', 'bob', 'cy'].map(connect));
+  const encode = jest.spyOn((io as any).encoder, 'encode');
+  return {
+    sockets,
+    clients: sockets.map((socket) => clientOf(socket)),
+    /** Tells how many packets were encoded for it. */
+    async add(name: string, ...added: object[]) {
+      // The opening has arrived, and the answer to its offer of an alias.
+      for (let trips = 0; trips < 3; trips++) await Promise.all(sockets.map(roundTrip));
+      encode.mockClear();
+      for (const row of added) rows.push({ id: rows.length + 1, ...row });
+      await wake(namespace, name);
+      return encode.mock.calls.length;
+    },
+  };
+}
+
+function following(client) {
+  const states = recorder();
+  liveStore(client, 'all').subscribe(states.push);
+  return (length: number) =>
+    states.until((seen) => seen.at(-1).data?.length === length).then((seen) => seen.at(-1).data);
+}
+
+test.each([
+  ['a WebSocket', {}],
+  ['long-polling', { connection: { transports: ['polling'] } }],
+  ['compression', { server: { perMessageDeflate: { threshold: 0 } } }],
+  ['msgpack', { server: { parser: msgpack }, connection: { parser: msgpack } }],
+])('over %s, one packet serves all subscribers', async (_, options) => {
+  const { clients, add } = await start(options);
+  const [streams, values] = [
+    clients.map((it) => reading(it.streams.items())),
+    clients.map(following),
+  ];
+  await Promise.all(values.map((has) => has(0)));
+  const rows = [
+    { id: 1, text: 'é€' },
+    { id: 2, text: 'x'.repeat(70_000) },
+  ];
+  for (const row of rows) expect([await add('items', row), await add('all')]).toEqual([1, 1]);
+  for (const stream of streams) expect(await stream.has(2)).toEqual(rows);
+  for (const has of values) expect(await has(2)).toEqual(rows);
+});
+
+test("a feed's output runs once an item, and binary data arrives", async () => {
+  const parsed = jest.fn((row) => row);
+  const { clients, add } = await start({
+    method: { output: z.object({ file: z.any() }).transform(parsed) },
+  });
+  const streams = clients.map((it) => reading(it.streams.items()));
+  await add('items', { file: Buffer.from('a'), secret: 1 }, { file: Buffer.from('b') });
+  for (const stream of streams) {
+    expect(await stream.has(2)).toEqual([{ file: Buffer.from('a') }, { file: Buffer.from('b') }]);
+  }
+  expect(parsed).toHaveBeenCalledTimes(2);
+});
+
+test('rich values are shared too', async () => {
+  const { clients, add } = await start({ definition: { extends: [richValues] } });
+  const [streams, values] = [
+    clients.map((it) => reading(it.streams.items())),
+    clients.map(following),
+  ];
+  await Promise.all(values.map((has) => has(0)));
+  const rows = [1, 2].map((id) => ({ id, at: new Date(id), tags: new Map([[1n, new Set([id])]]) }));
+  for (const row of rows) expect([await add('items', row), await add('all')]).toEqual([1, 1]);
+  for (const stream of streams) expect(await stream.has(2)).toEqual(rows);
+  for (const has of values) expect(await has(2)).toEqual(rows);
+});
+
+test('what middleware makes of an item for one subscriber reaches no other', async () => {
+  const use = async ({ socket }, next) =>
+    (async function* (source) {
+      for await (const row of source) yield { ...row, for: socket.handshake.auth.name };
+    })(await next());
+  const { clients, add } = await start({ method: { use } });
+  const streams = clients.map((it) => reading(it.streams.items()));
+  await add('items', {});
+  const firsts = await Promise.all(streams.map((stream) => stream.has(1)));
+  expect(firsts.map(([row]) => row.for)).toEqual(['ann', 'bob', 'cy']);
+});
+
+test('a client that takes no alias gets frames with its own id', async () => {
+  const { sockets, clients, add } = await start();
+  reading(clients[1].streams.items());
+  const frames = recorder();
+  sockets[0].on('$rpc', frames.push).emit('$rpc', [{ i: 5, e: 'items', w: 9 }]);
+  await add('items', {});
+  expect(await frames.until(({ length }) => length === 2)).toEqual([
+    [{ r: 5, s: [], k: null, g: 1 }],
+    [{ r: 5, s: [{ id: 1 }], k: 1 }],
+  ]);
+});
+
+test('an alias that is used again leads to the new stream, beside calls', async () => {
+  const { clients, add } = await start();
+  const [client] = clients;
+  clients.slice(1).forEach(following);
+  const first = client.streams.items();
+  const reading1 = first.next();
+  await add('items', { text: 'A row that is longer than its change' });
+  await reading1;
+  await first.return();
+  await add('items');
+  const has = following(client);
+  await has(1);
+  await add('all', {});
+  expect(await has(2)).toEqual(await client.methods.all());
+});
