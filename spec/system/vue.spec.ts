@@ -50,3 +50,17 @@ test('components whose user changes together share the next socket too', async (
     expect(app.socket(`${name}/rooms/a`).conn).toBe(app.socket(`${name}/toasts`).conn);
   }
 });
+
+test('a component that hydrates after its socket has connected gives no warning', async () => {
+  const app = await startApp(setting);
+  const view = (id) => ({ id, url: '/rooms/a', live: ['note', 'x'] });
+  await app.show(view('early'));
+  await app.shows('data', 'live guest x');
+  const html = '<div><section><p id="late">connecting</p><!----><data>loading</data><!----></section></div>';
+  await app.read(`{
+    const target = document.body.appendChild(document.createElement('aside'));
+    target.innerHTML = ${JSON.stringify(html)};
+    hydrate([${JSON.stringify(view('late'))}], target);
+  }`);
+  await app.shows('aside p, aside data', ['connected', 'live guest x']);
+});

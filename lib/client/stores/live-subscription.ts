@@ -6,7 +6,8 @@ import { type ItemsFrame, MAX_WINDOW } from '../../protocol/frames';
 import { ClientGroup } from '../client-group';
 import { listen, type Report, type Stop } from '../listening';
 import { delayBeforeAskingAgain, isPassingLimit, limitOf } from '../passing-limits';
-import { type Consumer, type Owner, Request } from '../requests/request';
+import { call } from '../requests/call';
+import { type CallSettings, type Consumer, type Owner, Request } from '../requests/request';
 
 /** A value of the server's, with the property that identifies the items of its arrays. */
 export interface Received {
@@ -28,7 +29,7 @@ export class LiveSubscription implements Consumer {
   disconnections = 0;
   /** Counts the requests. Each is answered by a read that begins after it. */
   lastAsked = 0;
-  /** The request that `received` answers. */
+  /** The latest request that `received` answers. */
   lastAnswered = 0;
   readonly report: Report;
   #socket: Socket;
@@ -37,11 +38,14 @@ export class LiveSubscription implements Consumer {
   #changed: () => void;
   /** It is a client of its own, since it outlives the one whose store began it. */
   #owner: Owner;
+  #settings: CallSettings;
   #group: ClientGroup;
   /** Absent while it waits for a connection, or for its turn to ask again. */
   #request: Request | undefined;
   /** Why there is no request. */
   #interruption: ControllerError | undefined;
+  /** The count of the request that opened the stream. */
+  #openedBy = 0;
   #isOpen = false;
   #creditUsed = 0;
   #refusalsInARow = 0;
@@ -54,6 +58,7 @@ export class LiveSubscription implements Consumer {
     this.#args = args;
     this.#changed = changed;
     this.#owner = { onError: undefined, watchers: new Set([changed]) };
+    this.#settings = { owner: this.#owner, timeout: Infinity, batch: true };
     this.#group = ClientGroup.join(socket, this.#owner);
     this.report = this.#group.report;
     this.#stops = [
@@ -80,10 +85,25 @@ export class LiveSubscription implements Consumer {
     clearTimeout(this.#retryTimer);
     this.#request = this.#interruption = undefined;
     if (earlier) requests.cancel(earlier);
-    const settings = { owner: this.#owner, timeout: Infinity, batch: true };
-    this.#request = new Request({ i: 0, e: this.#name, w: MAX_WINDOW }, settings, this);
-    this.#countRequest();
+    this.#request = new Request({ i: 0, e: this.#name, w: MAX_WINDOW }, this.#settings, this);
+    this.#countOpening();
     requests.start(this.#request, this.#args);
+  }
+
+  /** Has the server read again. An ordinary call does: what it finds is sent ahead of its answer. */
+  refresh(): void {
+    const asked = ++this.lastAsked;
+    call(this.#group.requests, this.#settings, this.#name, this.#args).then(
+      () => {
+        this.lastAnswered = Math.max(this.lastAnswered, asked);
+        this.#changed();
+      },
+      () => {
+        if (asked !== this.lastAsked || !this.#request || !this.#socket.connected) return;
+        this.ask();
+        this.#changed();
+      },
+    );
   }
 
   stop(): void {
@@ -98,7 +118,7 @@ export class LiveSubscription implements Consumer {
 
   reopen(): void {
     this.#request!.frame.k = null;
-    this.#countRequest();
+    this.#countOpening();
   }
 
   receive(frame: ItemsFrame): void {
@@ -145,9 +165,9 @@ export class LiveSubscription implements Consumer {
     this.#changed();
   }
 
-  #countRequest(): void {
-    this.lastAsked++;
-    this.#isOpen = false;
+  #countOpening(): void {
+    this.#openedBy = ++this.lastAsked;
+    this.isCurrent = this.#isOpen = false;
     this.#creditUsed = 0;
   }
 
@@ -155,12 +175,12 @@ export class LiveSubscription implements Consumer {
     if ('key' in item) {
       const { key, value } = item;
       this.received = { key, value: reconcile(this.received?.value, value, key) };
-      this.lastAnswered = this.lastAsked;
+      this.lastAnswered = Math.max(this.lastAnswered, this.#openedBy);
     } else if ('change' in item) {
       const { key, value } = this.received!;
       this.received = { key, value: applyChange(value, item.change) };
     }
-    this.isCurrent = this.lastAnswered === this.lastAsked && !('stale' in item && item.stale);
+    this.isCurrent = this.lastAnswered >= this.#openedBy && !('stale' in item && item.stale);
   }
 
   #end(failure: ControllerError): void {

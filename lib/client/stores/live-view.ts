@@ -62,7 +62,7 @@ export class LiveView {
     if (error || isCurrent) this.#letGo(error !== undefined);
     const data = this.#data();
     const status = error ? 'error' : isCurrent ? 'live' : received ? 'stale' : 'loading';
-    if (this.#needsFreshValue()) soon(() => this.#needsFreshValue() && this.subscription.ask());
+    if (this.#needsFreshValue()) soon(() => this.#needsFreshValue() && this.subscription.refresh());
     const old = this.state;
     if (data === old.data && status === old.status && error === old.error) return;
     this.state = { data, status, error };

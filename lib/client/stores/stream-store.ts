@@ -2,6 +2,7 @@ import type { Unchecked } from '../../definition/shape';
 import type { Timer } from '../../helpers/timers';
 import type { CallOptions, Client } from '../client-types';
 import type { Stop } from '../listening';
+import { copyOf } from './copy';
 import { namedOptions } from './options';
 import { createStore, soon, type Store } from './store';
 import { valueKey } from './value-key';
@@ -179,6 +180,7 @@ export function streamStore<Streams, Name extends keyof Streams & string>(
   if (typeof (client as Client | undefined)?.with !== 'function') {
     throw new TypeError('streamStore() takes a client');
   }
-  const { store } = new StreamReader(client, streamOptionsOf(stream, 'streamStore'), args);
+  const options = streamOptionsOf(stream, 'streamStore');
+  const { store } = new StreamReader(client, options, copyOf(args));
   return store as Store<StreamState<ItemOf<Streams[Name]>>>;
 }

@@ -276,7 +276,7 @@ describe('mutate', () => {
     expect(store.get().data).toEqual(db);
     // No change is left on top.
     Object.assign(db, { last: 0, done: [] });
-    await client.methods.add(0, gates[0].resolve());
+    await client.methods.add(0);
     await page.until(({ data }) => data.last === 0 && data.done.length === 1);
   });
 
@@ -321,25 +321,31 @@ describe('mutate', () => {
     expect(shown()).toEqual(values);
   });
 
-  test('a retried call whose wake-up never comes lets go only after a read of its own', async () => {
-    const board = await startBoard(0, { limits: { streams: 1 } }, { retry: true });
-    const { db, drop, page, scope, set, shown, write } = board;
-    db.isSilent = true;
-    // It writes after the new connection has had its first value, as on a node that was left.
-    db.before = async () => {
-      drop();
-      await page.is('stale');
-      await page.is('live');
-    };
-    const reads = recorder();
-    db.reading = () => reads.push(db.value);
-    expect(await set(1)).toBe('saved');
-    await reads.until((seen) => seen.includes(1));
-    await write(2);
-    await page.until(({ data }) => data === 2);
-    expect(shown()).toEqual([0, 1, 2]);
-    expect(scope).toHaveBeenCalledTimes(3);
-  });
+  test.each([
+    ['', 3],
+    [', also if the first request for it fails', 4],
+  ])(
+    'a retried call with no wake-up lets go only after a read of its own%s',
+    async (fails, requests) => {
+      const board = await startBoard(0, { limits: { streams: 1 } }, { retry: true });
+      const { db, drop, page, scope, set, shown, write } = board;
+      db.isSilent = true;
+      // It writes after the new connection has had its first value, as on a node that was left.
+      db.before = async () => {
+        drop();
+        await page.is('stale');
+        await page.is('live');
+        if (fails) scope.mockImplementationOnce(() => Promise.reject(refusal()));
+      };
+      expect(await set(1)).toBe('saved');
+      await new Promise((resolve) => (db.reading = () => db.value === 1 && resolve(0)));
+      await write(2);
+      await page.until(({ data }) => data === 2);
+      expect(shown()).toEqual([0, 1, 2]);
+      expect(scope).toHaveBeenCalledTimes(requests);
+      if (!fails) expect(page.states.filter(({ status }) => status === 'stale')).toHaveLength(1);
+    },
+  );
 
   test('a success while reads fail stays until they work again', async () => {
     const { db, page, set, shown, store } = await startBoard(0);

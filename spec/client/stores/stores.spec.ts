@@ -8,6 +8,7 @@ import {
 } from 'socket.io-driver/client';
 import { live, presence } from 'socket.io-driver/realtime';
 import { reactive, ref } from 'vue';
+import { copyOf } from '../../../lib/client/stores/copy';
 import { valueKey } from '../../../lib/client/stores/value-key';
 import { clientOf, recorder, watching } from '../../realtime/support';
 import { collect, next, roundTrip } from '../../support/loopback';
@@ -74,6 +75,16 @@ describe('any store', () => {
   ])('%s among the arguments are compared by value', (_, make) => {
     expect(valueKey(make(1))).toBe(valueKey(make(1)));
     expect(valueKey(make(1))).not.toBe(valueKey(make(2)));
+  });
+
+  test('a copy of the arguments shares nothing that could be changed in place', () => {
+    const make = () => ({ at: new Date(1), tags: new Set([[1]]), byId: new Map([[1, { n: 1 }]]) });
+    const given = make();
+    const copy = copyOf(given);
+    given.at.setTime(2);
+    given.tags.forEach((tag) => tag.push(2));
+    given.byId.get(1)!.n++;
+    expect(copy).toEqual(make());
   });
 });
 

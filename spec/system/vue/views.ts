@@ -125,6 +125,6 @@ if (typeof document !== 'undefined') {
       render(h(App, { views }), container);
       record.painted.push(container.innerText.replace(/\s+/g, ' '));
     },
-    hydrate: (views) => void createSSRApp(App, { views }).mount(container),
+    hydrate: (views, target = container) => void createSSRApp(App, { views }).mount(target),
   });
 }
