@@ -123,7 +123,6 @@ test('events stay JSON', async () => {
 describe('a table that does not fit', () => {
   const of = (table) => ['Array', 1, table];
   const iso = DAY.toISOString();
-  const alike = Array.from({ length: 30_000 }, (_, n) => String(BigInt(n) << 64n));
   test.each<[string, unknown, unknown]>([
     ['a property is missing', {}, of({ at: 'Date' })],
     ['a property is missing', {}, of({ constructor: { name: 'BigInt' } })],
@@ -141,7 +140,6 @@ describe('a table that does not fit', () => {
     ['no decimal string', '0x10', of('BigInt')],
     ['4096 digits', '9'.repeat(100_000), of('BigInt')],
     ['no pair', ['ab'], of(['Map'])],
-    ['lowest 64 bits', alike, of(['Set', alike.length, 'BigInt'])],
     ['must stay an array', 1, ['Set']],
   ])('fails that call alone: %s', async (problem, argument, y) => {
     const handler = jest.fn(() => 'ran');
@@ -165,6 +163,18 @@ describe('a table that does not fit', () => {
     const calls = [methods.RegExp(), methods.BigInt()];
     expect(await Promise.all(calls.map(codeOf))).toEqual(['INVALID_INPUT', 1n]);
   });
+});
+
+test('keys that are all slow to add fail their call, and a few pauses do not', async () => {
+  const { methods } = await serveRich({ methods: { size: (keys) => keys.size } });
+  const keys = Array.from({ length: 2000 }, (_, n) => n);
+  let [time, looks] = [performance.now(), 0];
+  const clock = jest.spyOn(performance, 'now').mockImplementation(() => (time += 1));
+  for (const slow of [new Set(keys), new Map(keys.entries())]) {
+    await expect(methods.size(slow)).rejects.toMatchObject(failed('INVALID_INPUT', 'collide'));
+  }
+  clock.mockImplementation(() => (time += ++looks % 5 ? 0 : 1000));
+  expect(await methods.size(new Set(keys))).toBe(2000);
 });
 
 test('the limits count what is in a Map, a Set or a BigInt', async () => {

@@ -73,9 +73,18 @@ test('each subscriber of a shared read gets the types, across a reconnect too', 
 
 test('a rich argument is a scope, compared by value', async () => {
   const read = jest.fn(({ scope }) => scope);
-  const input = z.union([z.date(), z.bigint(), z.string()]);
+  const input = z.unknown();
   const { client } = await serveRich({ methods: { same: live({ input, read }) } });
-  const scopes = [DAY, new Date(+DAY + 1), 7n, '7'];
+  const scopes = [
+    DAY,
+    new Date(+DAY + 1),
+    7n,
+    '7',
+    DAY.toISOString(),
+    '[7]',
+    new Set([1]),
+    ['[Set]', 1],
+  ];
   const values = scopes.map((scope) => whenLive(liveStore(client, 'same', scope)));
   expect(await Promise.all(values)).toEqual(scopes);
 });

@@ -1,4 +1,8 @@
-function canonical(_key: string, value: unknown): unknown {
+/** What JSON has no form for becomes a text in brackets, and no string can be taken for that. */
+function canonical(this: Record<string, unknown>, key: string, value: unknown): unknown {
+  if (this[key] instanceof Date) return `[date ${value}]`;
+  if (typeof value === 'string') return value.startsWith('[') ? `[${value}` : value;
+  if (value === Map || value === Set) return value === Map ? '[Map]' : '[Set]';
   if (typeof value === 'function') return '[function]';
   if (typeof value === 'bigint' || value === Infinity) return `[${value}]`;
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
@@ -7,8 +11,8 @@ function canonical(_key: string, value: unknown): unknown {
     return `[${new Uint8Array(value.buffer, value.byteOffset, value.byteLength)}]`;
   }
   if (typeof Blob === 'function' && value instanceof Blob) return `[blob ${idOf(value)}]`;
-  if (value instanceof Map || value instanceof Set)
-    return [`[${value.constructor.name}]`, ...value];
+  if (value instanceof Map) return [Map, ...value];
+  if (value instanceof Set) return [Set, ...value];
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 

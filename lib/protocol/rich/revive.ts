@@ -6,8 +6,8 @@ import { MAX_DIGITS, PROTO, renamed } from './table';
 const ISO_DATE = /^([+-]\d\d)?\d{4}-\d\d-\d\dT[\d:.]{5,18}(Z|[+-]\d\d:\d\d)$/;
 const INTEGER = /^-?(\d+)$/;
 
-/** V8 hashes a BigInt by its lowest 64 bits, so keys that share them take quadratic time to add. */
-const MAX_ALIKE_KEYS = 256;
+/** Called for each Map and Set. What it returns is called for each key, and may throw. */
+export type WatchKeys = () => () => void;
 
 function check(condition: unknown, problem: string): asserts condition {
   if (!condition) throw new TypeError(problem);
@@ -17,10 +17,10 @@ function check(condition: unknown, problem: string): asserts condition {
  * The value that a JSON form and its table stand for. Neither is trusted, and neither is changed.
  * Each step uses up a part of the value or throws, which keeps the time linear.
  */
-export function revive(value: unknown, table: unknown): unknown {
+export function revive(value: unknown, table: unknown, watch?: WatchKeys): unknown {
   if (table === 'Date') return dateOf(value);
   if (table === 'BigInt') return bigIntOf(value);
-  if (Array.isArray(table)) return reviveList(value, table);
+  if (Array.isArray(table)) return reviveList(value, table, watch);
   check(isRecord(table), 'an unknown type');
   check(isRecord(value) && !isBinary(value), 'an object is missing');
   // A spread keeps an own `__proto__` own, so assigning to it sets no prototype.
@@ -33,7 +33,7 @@ export function revive(value: unknown, table: unknown): unknown {
       alias = key;
       own = own[1];
     }
-    if (own !== null) copy[key] = revive(copy[key], own);
+    if (own !== null) copy[key] = revive(copy[key], own, watch);
   }
   return alias === undefined ? copy : renamed(copy, alias, PROTO);
 }
@@ -52,7 +52,7 @@ function bigIntOf(value: unknown): bigint {
   return BigInt(value);
 }
 
-function reviveList(value: unknown, table: unknown[]): unknown {
+function reviveList(value: unknown, table: unknown[], watch?: WatchKeys): unknown {
   const type = table[0];
   check(type === 'Array' || type === 'Map' || type === 'Set', 'an unknown type');
   check(Array.isArray(value), 'an array is missing');
@@ -65,30 +65,27 @@ function reviveList(value: unknown, table: unknown[]): unknown {
     const end = index + count;
     check(end <= items.length, 'an item is missing');
     if (shared === null) index = end;
-    for (; index < end; index++) items[index] = revive(items[index], shared);
+    for (; index < end; index++) items[index] = revive(items[index], shared, watch);
   }
   if (type === 'Array') return items;
-  if (type === 'Set') {
-    checkKeys(items);
-    return new Set(items);
-  }
-  check(items.every(isEntry), 'an entry of a Map is no pair');
-  checkKeys(items.map(([key]) => key));
-  return new Map(items);
+  return type === 'Set' ? setOf(items, watch?.()) : mapOf(items, watch?.());
 }
 
-function isEntry(item: unknown): item is [unknown, unknown] {
-  return Array.isArray(item) && item.length === 2;
+function setOf(items: unknown[], onKey?: () => void): Set<unknown> {
+  const set = new Set();
+  for (const item of items) {
+    set.add(item);
+    onKey?.();
+  }
+  return set;
 }
 
-function checkKeys(keys: unknown[]): void {
-  if (keys.length <= MAX_ALIKE_KEYS) return;
-  const counts = new Map<string, number>();
-  for (const key of keys) {
-    if (typeof key !== 'bigint') continue;
-    const bits = BigInt.asUintN(64, key < 0 ? -key : key).toString(16);
-    const count = (counts.get(bits) ?? 0) + 1;
-    check(count <= MAX_ALIKE_KEYS, `more than ${MAX_ALIKE_KEYS} keys share their lowest 64 bits`);
-    counts.set(bits, count);
+function mapOf(entries: unknown[], onKey?: () => void): Map<unknown, unknown> {
+  const map = new Map();
+  for (const entry of entries) {
+    check(Array.isArray(entry) && entry.length === 2, 'an entry of a Map is no pair');
+    map.set(entry[0], entry[1]);
+    onKey?.();
   }
+  return map;
 }

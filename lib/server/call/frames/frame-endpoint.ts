@@ -34,6 +34,7 @@ import {
   StreamReply,
 } from './frame-reply';
 import { convertToBuffers } from './buffers';
+import { watchForCollisions } from './colliding-keys';
 import { beginReceiving, endReceiving, outboxOf } from './outboxes';
 import { encodeOnce } from './shared-packets';
 
@@ -109,7 +110,7 @@ export class FrameEndpoint implements Lane, FrameSender {
   #takeRich(frame: unknown): Failure | undefined {
     if (isRequestFrame(frame) || isCallbackFrame(frame)) {
       try {
-        frame = decodeFrame(frame);
+        frame = decodeFrame(frame, watchForCollisions);
       } catch (error) {
         return failureOf(error);
       }
