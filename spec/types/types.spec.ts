@@ -39,7 +39,15 @@ function announcedIn(name: string) {
 
 test('ordinary code has exact types, and each mistake has one error that names it', () => {
   const errors = firstLinesIn(
-    ...['controller.ts', 'pipeline.ts', 'literals.ts', 'client.ts', 'react.ts', 'realtime.ts'],
+    ...[
+      'controller.ts',
+      'pipeline.ts',
+      'literals.ts',
+      'client.ts',
+      'react.ts',
+      'realtime.ts',
+      'access.ts',
+    ],
     ...['stores.ts', 'ordinary.ts', 'released.ts', 'live.ts', 'rich.ts', 'mistakes.ts'],
   );
   expect(errors).toEqual(announcedIn('mistakes.ts'));
@@ -53,6 +61,7 @@ test('the Checks switch rejects more, and keeps the types of ordinary code', () 
       'ordinary.ts',
       'live.ts',
       'realtime.ts',
+      'access.ts',
       'rich.ts',
       'mistakes-strict.ts',
     ),
