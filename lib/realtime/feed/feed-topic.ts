@@ -1,5 +1,4 @@
 import type { Cursor } from '../../index';
-import { getOrMake } from '../../helpers/collections';
 import { type Moment, now, Reader } from '../subscriptions/reader';
 import {
   failRead,
@@ -92,7 +91,8 @@ export class FeedTopic<Item> implements Topic {
     if (!page) return undefined;
     const step = page.steps[seat.index]!;
     seat.progress.after = page.cursors[seat.index];
-    if (++seat.index === page.steps.length) [seat.page, seat.index] = [undefined, 0];
+    seat.index++;
+    if (step.isLast) seat.page = undefined;
     step.isShared ||= this.#subscribers > 1;
     this.#taken++;
     return step;
@@ -101,13 +101,14 @@ export class FeedTopic<Item> implements Topic {
   #findPage(seat: FeedSeat<Item>): void {
     const { after } = seat.progress;
     const recent = this.#recent.get(after);
+    seat.index = 0;
     if (recent && recent.readAt > seat.joinedAt) return void (seat.page = recent.page);
-    const position = getOrMake(this.#positions, after, () => this.#positionAt(after));
+    const position = this.#positions.get(after) ?? this.#openPosition(after);
     seat.position = position;
     if (position.seats.add(seat).size === 1) void position.reader.readAfter(now());
   }
 
-  #positionAt(after: After): Position<Item> {
+  #openPosition(after: After): Position<Item> {
     const { read, pollInterval } = this.#settings;
     const seats = new Set<FeedSeat<Item>>();
     const reader = new Reader({
@@ -122,6 +123,7 @@ export class FeedTopic<Item> implements Topic {
         ),
     });
     const position: Position<Item> = { after, seats, reader };
+    this.#positions.set(after, position);
     return position;
   }
 

@@ -36,6 +36,11 @@ export function pageOf<Item>(
     seen.add((end = cursor));
   }
   if (!items.length) return undefined;
-  const steps = items.map((value): Step<Item> => ({ value, done: false, isShared: false }));
+  const steps = items.map((value, index): Step<Item> => ({
+    value,
+    done: false,
+    isShared: false,
+    isLast: index === items.length - 1,
+  }));
   return { steps, cursors: [...seen].slice(1) as Cursor[] };
 }

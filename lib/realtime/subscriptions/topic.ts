@@ -17,6 +17,8 @@ export interface Step<Item> {
   value: Item;
   done: false;
   isShared: boolean;
+  /** Whether the next item takes another read. */
+  isLast: boolean;
 }
 
 export interface Subscriber {

@@ -36,7 +36,7 @@ import {
 import { convertToBuffers } from './buffers';
 import { watchForCollisions } from './colliding-keys';
 import { beginReceiving, endReceiving, outboxOf } from './outboxes';
-import { encodeOnce } from './shared-packets';
+import { encodeOnce, isAliased } from './shared-packets';
 
 const MALFORMED: Failure = {
   code: 'INVALID_INPUT',
@@ -207,8 +207,11 @@ export class FrameEndpoint implements Lane, FrameSender {
     this.send({ r, x: snapshot(failure, weight) as Failure }, weight);
   }
 
-  /** Throws if an item cannot be sent. */
-  sendItems(frame: ItemsFrame, weight: Weight): void {
+  /** Throws if an item cannot be sent. One that no other is about to follow need not wait for a batch. */
+  sendItems(frame: ItemsFrame, weight: Weight, isLast = false): void {
+    if (isLast && isAliased(frame) && this.#batching && !this.#itemBytes && !weight.attachments) {
+      return this.#write([frame], true);
+    }
     if (this.#batching) this.#itemBytes += weight.bytes;
     this.send(frame, weight);
     // Only what has been written counts as backed up, and pauses the streams.
@@ -228,7 +231,7 @@ export class FrameEndpoint implements Lane, FrameSender {
     const hasItems = this.#itemBytes > 0;
     this.#itemBytes = 0;
     // Only a batch that starts with an alias can be the same as another socket's.
-    if (hasItems && !('r' in frames[0]!) && 'g' in frames[0]!) this.#write(frames, true);
+    if (hasItems && isAliased(frames[0]!)) this.#write(frames, true);
     else this.#write(hasItems ? joinItems(frames) : frames);
   }
 

@@ -35,7 +35,7 @@ export interface FrameSender {
   resolve(id: number, value: unknown): void;
   reject(id: number, failure: Failure): void;
   send(frame: Frame, weight: Weight): void;
-  sendItems(frame: ItemsFrame, weight: Weight): void;
+  sendItems(frame: ItemsFrame, weight: Weight, isLast?: boolean): void;
   cancellationOf(id: number): Refusal | undefined;
 }
 
@@ -144,7 +144,7 @@ export class StreamReply extends FrameReply implements ItemSink {
   send(item: unknown, k: Cursor | undefined, shared?: SharedItem): void {
     if (shared) {
       const { frame, weight } = (shared.copy ??= this.#copy({ s: [item] }, k));
-      this.endpoint.sendItems(this.#address(frame, shared), weight);
+      this.endpoint.sendItems(this.#address(frame, shared), weight, shared.isLast);
     } else {
       const { frame, weight } = this.#copy({ r: this.id, s: [item] }, k);
       this.endpoint.sendItems(frame, weight);

@@ -6,6 +6,10 @@ import { joinItems } from './frame-reply';
 /** By its first frame, the batch that was encoded last. Most subscribers get the same one. */
 const batches = new WeakMap<Frame, { frames: Frame[]; encoded: EncodedEvent }>();
 
+export function isAliased(frame: Frame): boolean {
+  return 'g' in frame && !('r' in frame);
+}
+
 function areSame(these: Frame[], those: Frame[]): boolean {
   return these.length === those.length && these.every((frame, index) => frame === those[index]);
 }

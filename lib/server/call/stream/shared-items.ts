@@ -1,4 +1,3 @@
-import { getOrMake } from '../../../helpers/collections';
 import type { ItemsFrame } from '../../../protocol/frames';
 import type { Weight } from '../../../protocol/outbox';
 import type { Method } from '../../program/program';
@@ -16,7 +15,11 @@ export class SharedItem {
   /** That frame under each alias that it has been sent to. */
   readonly frames = new Map<number, ItemsFrame>();
 
-  constructor(readonly method: Method | undefined) {}
+  constructor(
+    readonly method: Method | undefined,
+    /** Whether the source has no further item at hand, so that a batch would gain nothing. */
+    readonly isLast: boolean,
+  ) {}
 }
 
 const sharedItems = new WeakMap<object, SharedItem>();
@@ -27,8 +30,10 @@ export function sharesItems(source: Source): boolean {
 }
 
 export function sharedItemOf(step: object, method: Method | undefined): SharedItem | undefined {
-  if (!(step as { isShared?: boolean }).isShared) return undefined;
-  const shared = getOrMake(sharedItems, step, () => new SharedItem(method));
+  const { isShared, isLast = false } = step as { isShared?: boolean; isLast?: boolean };
+  if (!isShared) return undefined;
+  let shared = sharedItems.get(step);
+  if (!shared) sharedItems.set(step, (shared = new SharedItem(method, isLast)));
   // Two contexts may serve one feed, each with an `output` of its own.
   return shared.method === method ? shared : undefined;
 }
