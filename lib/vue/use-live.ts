@@ -33,6 +33,7 @@ export interface LiveRefs<Data> extends Pick<LiveResult<Data>, 'mutate'> {
  * A live value, kept right until the scope ends. It is `'loading'` again, with no data, when the
  * client changes or the arguments change by value.
  *
+ * @typeParam Given The name or the options, perhaps in a ref or a getter.
  * @example
  * const { data: cards, mutate } = useLive(client, 'cards');
  * const move = (id, to) => mutate((all) => moved(all, id, to), () => client.value.methods.move(id, to));

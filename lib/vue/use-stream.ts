@@ -35,6 +35,7 @@ export interface StreamRefs<Item> {
  * Reads a stream method until the scope ends. It starts again, with no items, when the client changes
  * or the arguments change by value.
  *
+ * @typeParam Given The name or the options, perhaps in a ref or a getter.
  * @example
  * const { items, status, stop } = useStream(client, 'answer', () => props.question);
  */
