@@ -119,7 +119,8 @@ const ownFields = fields({
 
 function definition(value: unknown, path: string, extendedBy: readonly unknown[] = []): void {
   if (extendedBy.includes(value)) reject(path, 'extends itself');
-  ownFields(value, path);
+  // `richValues` is a function too.
+  ownFields(typeof value === 'function' && 'requires' in value ? { ...value } : value, path);
   for (const [index, base] of listOf((value as DefinitionShape).extends).entries()) {
     definition(base, `${path && `${path}.`}extends[${index}]`, [...extendedBy, value]);
   }

@@ -1,5 +1,8 @@
 import type { DefinitionOf } from './definition';
 
+/** It is a requirement because the types carry those through every mixin, at no cost to other controllers. */
+type RichValues = DefinitionOf<{ requires: { richValues: true } }>;
+
 /**
  * A mixin with which a `Date`, a `BigInt`, a `Map` and a `Set` arrive as themselves, in both
  * directions. The typed client needs no option. Events stay JSON.
@@ -10,9 +13,11 @@ import type { DefinitionOf } from './definition';
  *   methods: { since: { input: z.date(), handler: (date) => db.cardsSince(date) } },
  * });
  */
-export const richValues = Object.freeze({
-  methods: {},
-  emitters: {},
-  // Here, because the types carry requirements through every mixin, at no cost to other controllers.
-  requires: { richValues: true },
-}) as DefinitionOf<{ requires: { richValues: true } }>;
+export const richValues: RichValues = Object.freeze(
+  // The other mixins are made by a call, so `richValues()` in JavaScript gives this one too.
+  Object.assign(() => richValues, {
+    methods: {},
+    emitters: {},
+    requires: { richValues: true },
+  }),
+);

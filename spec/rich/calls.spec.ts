@@ -269,7 +269,7 @@ test('it holds through mixins, and set-ups of one namespace must agree', async (
   setup('/a', { ...defineController({ extends: [richValues] }), methods: { echo } });
   setup('/a', { connected() {}, methods: { _own() {} } });
   expect(() => setup('/a', { methods: { other() {} } })).toThrow('richValues');
-  setup('/a', { methods: { other: () => 1n } }, richValues);
+  setup('/a', { methods: { other: () => 1n } }, (richValues as any)());
   const { methods } = createClient(await connect('/a'));
   expect([await methods.echo(DAY), await methods.other()]).toEqual([DAY, 1n]);
 });
