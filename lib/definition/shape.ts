@@ -39,6 +39,8 @@ export interface Call<S = Socket> {
 export interface StreamRequest {
   /** Whether it subscribes to a live value. */
   readonly isLive: boolean;
+  /** Whether the client asks again after a reconnect, or names a cursor. */
+  readonly isRepeat: boolean;
   /** Gives the client the cursor to resume after until it has an item. Call it before the method returns. */
   startAfter(cursor: Cursor): void;
 }

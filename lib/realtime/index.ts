@@ -6,7 +6,8 @@ export {
   type Identity,
 } from './authentication/authenticated';
 export { feed, type Feed, type FeedOptions, type FeedQuery } from './feed/feed';
-export { live, type Live, type LiveOptions, type LiveQuery } from './live/live';
+export { live } from './live/live';
+export type { Live, LiveOptions, LiveQuery } from './live/live-types';
 export type { Member } from './presence/lists';
 export { presence, type PresenceMethods, type PresenceOptions } from './presence/presence';
 export { wake } from './wake';

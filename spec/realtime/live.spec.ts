@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { deferred, roundTrip } from '../support/loopback';
 import { failure } from '../support/serve';
 import { startLive, subscribe } from './live-support';
-import { clientOf } from './support';
+import { clientOf, recorder } from './support';
 
 const rows = (length: number) =>
   Array.from({ length }, (_, id) => ({ id, title: `Row number ${id}` }));
@@ -212,6 +212,18 @@ test('a new subscriber does not wait out the throttle for a value that nothing h
   const { follow, reads } = await startLive({ throttle: 60_000 });
   await follow();
   expect([(await follow()).data, reads.seen.length]).toEqual([0, 1]);
+});
+
+test('a call and a reconnect do wait for it, so that neither steps back', async () => {
+  const { follow, db } = await startLive({ throttle: 100 });
+  const { socket } = await follow();
+  db.value = 1;
+  expect(await socket.emitWithAck('value')).toBe(1);
+  db.value = 2;
+  const frames = recorder();
+  socket.on('$rpc', frames.push).emit('$rpc', { i: -1, e: 'value', w: 1, k: null });
+  const isItem = ({ r, s }) => r === -1 && s.length;
+  expect((await frames.until((seen) => seen.some(isItem))).find(isItem).s[0].value).toBe(2);
 });
 
 test('key names the property that identifies items', async () => {

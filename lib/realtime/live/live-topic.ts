@@ -53,9 +53,10 @@ export class LiveTopic implements Topic {
     });
   }
 
-  join(subscriber: Subscriber): Seat<LiveItem> {
+  /** @param isNew Whether it has never had a value, and so cannot step back. */
+  join(subscriber: Subscriber, isNew: boolean): Seat<LiveItem> {
     // Rather than wait out `throttle`, it takes a value against which no wake-up has come.
-    const isCurrent = !this.#isStale && this.#reader.isResting;
+    const isCurrent = isNew && !this.#isStale && this.#reader.isResting;
     const sent: Sent = { joinedAt: isCurrent ? 0 : now(), version: undefined, isStale: false };
     this.#subscribers.add(subscriber);
     if (!isCurrent) this.#readFor(sent.joinedAt);

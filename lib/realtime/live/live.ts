@@ -1,5 +1,4 @@
 import {
-  type AnyFunction,
   type Call,
   ControllerError,
   type ControllerSocket,
@@ -17,75 +16,8 @@ import { NO_SCOPE, scopeFrom } from '../subscriptions/scope';
 import { Subscription } from '../subscriptions/subscription';
 import { Topics } from '../subscriptions/topic';
 import { LiveTopic } from './live-topic';
+import type { Live, LiveOptions, Unchecked, Widened } from './live-types';
 import { Version } from './version';
-
-/** `any`: the type of `scope` where `read` stands above a `scope` whose parameters have no types. */
-type Unchecked = ReturnType<AnyFunction>;
-
-/**
- * What a live value's `read` is asked for.
- *
- * @example
- * const read = ({ params, scope }: LiveQuery<string>) => db.cardsOf(params.board, scope);
- */
-export interface LiveQuery<Scope = unknown> {
-  /** The values in a dynamic namespace's name. */
-  params: ControllerSocket['params'];
-  /** What `scope` returned or, without it, the parsed first argument. */
-  scope: Scope;
-  /** The namespace's `shared`, on this node. */
-  shared: ControllerSocket['shared'];
-}
-
-type ScopeOf<Scope, Input> = [Scope] extends [never]
-  ? [Input] extends [undefined]
-    ? Unchecked
-    : ArgumentsOf<Input, []>[0]
-  : Scope;
-
-/**
- * The options of `live`.
- *
- * @example
- * const options: LiveOptions<Card[]> = { read: ({ params }) => db.cardsOf(params.board) };
- */
-export interface LiveOptions<
-  Value,
-  Input = undefined,
-  Args extends unknown[] = [],
-  Scope = never,
-  Output = undefined,
-> {
-  /** Returns the value. The subscribers of one scope share its result. */
-  read(query: LiveQuery<NoInfer<ScopeOf<Scope, Input>>>): Value | PromiseLike<Value>;
-  /** A Standard Schema for the one argument, or an array of them, one for each argument. */
-  input?: Input;
-  /** Returns a JSON value that names a subscriber's view, such as a user. It may throw to refuse. */
-  scope?(socket: ControllerSocket, ...args: ArgumentsOf<Input, Args>): Scope | PromiseLike<Scope>;
-  /** A schema for the value. It runs once for each read, and subscribers get what it parses. */
-  output?: Output;
-  /** The property that identifies an array's items, at any depth. @defaultValue `'id'` */
-  key?: string;
-  /** The least time between two reads of one scope, in milliseconds. @defaultValue 0 */
-  throttle?: number;
-  /** Milliseconds between reads when no wake-up comes. @defaultValue 30,000 */
-  pollInterval?: number;
-  /** The largest value, as JSON. A larger one ends its subscriptions. @defaultValue 4 MiB */
-  maxBytes?: number;
-}
-
-/**
- * The method object that `live` returns.
- *
- * @example
- * const cards: Live<Card[]> = live({ read: () => db.cards() });
- */
-export type Live<Value, Input = undefined, Args extends unknown[] = []> = {
-  /** Marks it as a live value. */
-  live: { output?: Schema };
-  /** Gives the current value. */
-  handler(...args: ArgumentsOf<Input, Args>): Promise<Value>;
-} & ([Input] extends [undefined] ? unknown : { input: Input });
 
 const RULES: Record<keyof LiveOptions<unknown>, Rule> = {
   read: aFunction,
@@ -138,13 +70,14 @@ async function firstValueOf(subscription: Subscription<LiveItem>): Promise<unkno
  * setupController('/boards/:id', { methods: { cards } });
  */
 export function live<
-  Value extends ([Output] extends [undefined] ? unknown : SchemaType<Output, 'input'>),
+  Value extends ([Output] extends [undefined] ? unknown : Widened<SchemaType<Output, 'input'>>),
   Input extends Schemas | undefined = undefined,
   Args extends unknown[] = [],
-  Scope = never,
+  Scope = Unchecked,
   Output extends Schema | undefined = undefined,
+  Key extends keyof LiveOptions<unknown> = 'scope',
 >(
-  options: LiveOptions<Value, Input, Args, Scope, Output>,
+  options: LiveOptions<Value, Input, Args, Scope, Output, Key> & { [K in Key]?: unknown },
 ): NoInfer<Live<[Output] extends [undefined] ? Value : SchemaType<Output, 'output'>, Input, Args>> {
   checkOptions(
     'live()',
@@ -171,7 +104,7 @@ export function live<
   ): Promise<unknown> {
     const call = callIfAny(this);
     const socket = call?.socket ?? this;
-    const isSubscribing = !!call?.stream?.isLive;
+    const { isLive: isSubscribing = false, isRepeat } = call?.stream ?? {};
     // Out of the call, so that another live value which `scope` reads is not taken for this one.
     await Promise.resolve();
     const subscription = new Subscription<LiveItem>({
@@ -181,7 +114,8 @@ export function live<
       retries: isSubscribing,
       findScope: scopeOf && (async () => scopeFrom(await scopeOf(socket, ...args), 'live()')),
       scope: !scopeOf && input && args[0] !== undefined ? scopeFrom(args[0], 'live()') : NO_SCOPE,
-      join: (subscriber, scope) => topics.of(subscriber, scope).join(subscriber),
+      join: (subscriber, scope) =>
+        topics.of(subscriber, scope).join(subscriber, isSubscribing && !isRepeat),
     });
     await subscription.open();
     return isSubscribing ? subscription : firstValueOf(subscription);

@@ -117,7 +117,13 @@ export class Call implements OpenCall {
 
   get streamRequest(): StreamRequest | undefined {
     const { items } = this.#reply;
-    return items && { isLive: !!this.#method?.isLive, startAfter: (it) => items.startAfter(it) };
+    return (
+      items && {
+        isLive: !!this.#method?.isLive,
+        isRepeat: items.after !== undefined,
+        startAfter: (it) => items.startAfter(it),
+      }
+    );
   }
 
   /** What the innermost middleware was given, and so what `currentCall()` gives. */
