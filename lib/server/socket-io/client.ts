@@ -11,6 +11,7 @@ interface ClientInternals {
   nsps: Map<string, Socket>;
   decoder?: Pick<EventEmitter, 'on' | 'removeListener'>;
   ondecoded?(packet: Packet): void;
+  onerror(error: unknown): void;
 }
 
 const CONNECT_PACKET = 0;
@@ -20,7 +21,14 @@ function receiveInOrder(this: ClientInternals, packet: Packet): void {
   if (packet.type !== CONNECT_PACKET || !this.nsps.has(packet.nsp)) {
     return ondecoded.call(this, packet);
   }
-  process.nextTick(() => this.conn.readyState === 'open' && ondecoded.call(this, packet));
+  process.nextTick(() => {
+    try {
+      if (this.conn.readyState === 'open') ondecoded.call(this, packet);
+    } catch (error) {
+      // As Socket.IO does when the application's `io.of(matcher)` throws.
+      this.onerror(error);
+    }
+  });
 }
 
 /**
