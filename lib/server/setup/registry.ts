@@ -1,6 +1,8 @@
 import type { Namespace, Server } from 'socket.io';
 import { getOrMake } from '../../helpers/collections';
 import { AdapterFailures } from '../adapters/adapter-failures';
+import { refusalReason } from '../adapters/names';
+import { mendPostgres } from '../adapters/postgres/mend';
 import { admitThroughGuards } from '../connection/admission';
 import { ServedNamespace } from '../connection/served-namespace';
 import { ServerState } from '../connection/server-state';
@@ -11,9 +13,15 @@ import type { Settings } from '../program/options';
 import { singleNamePatterns, type Pattern, patternOf } from '../program/patterns';
 import { hooksOf, type Part } from '../program/program';
 import { reporterFor } from '../support/reporting';
+import { withEachAdapter } from '../socket-io/adapters';
 import { admissionOf } from '../socket-io/namespace';
 import { requireMembers } from '../socket-io/required';
-import { namespacesOf, onEachNewNamespace, removesEmptyNamespaces } from '../socket-io/server';
+import {
+  namespacesOf,
+  onEachNewNamespace,
+  removesEmptyNamespaces,
+  screenNewNames,
+} from '../socket-io/server';
 import { type ControllerInfo, infoOf } from './controller-info';
 import { commonOf, type Copy, isOutranked, labelInOthers } from './copies';
 
@@ -41,6 +49,17 @@ export class Registry implements Directory, Copy {
     this.#copies = copies;
     copies.push(this);
     onEachNewNamespace(io, (namespace) => this.#adopt(namespace));
+    screenNewNames(io, (name) => {
+      const reason = refusalReason(io.sockets.adapter, name);
+      return reason
+        ? { code: 'INVALID_INPUT', message: `Invalid namespace: ${reason}` }
+        : undefined;
+    });
+    withEachAdapter(io.sockets, () =>
+      mendPostgres(io.sockets.adapter, (error) =>
+        this.#adapterFailures.report(error, '/', 'adapter'),
+      ),
+    );
     // Its adapter leads to the Redis clients before any dynamic namespace has used them.
     this.#adapterFailures.contain(io.sockets);
   }
@@ -173,11 +192,18 @@ export class Registry implements Directory, Copy {
     }
     this.#dynamic.push(controller);
     // `io.of(name)` attaches to a RegExp parent only, and asks nothing of it but `test`.
-    // Under a lax parser a name may lack its slash, and would open a namespace that nobody enters.
-    const test = (name: string): boolean =>
-      name.startsWith('/') && this.controllerOf(name) === controller;
+    const test = (name: string): boolean => this.#mayOpen(controller, name);
     controller.parent = this.io.of(Object.assign(new RegExp(pattern.regexp), { test }));
     return controller;
+  }
+
+  #mayOpen(controller: Controller, name: string): boolean {
+    // Under a lax parser a name may lack its slash, and would open a namespace that nobody enters.
+    if (!name.startsWith('/') || this.controllerOf(name) !== controller) return false;
+    // A client's request was refused before this, but the application may pass its text on.
+    const reason = refusalReason(this.io.sockets.adapter, name);
+    if (reason) throw new TypeError(`Cannot open ${quote(name)}: ${reason}`);
+    return true;
   }
 
   #adopt(namespace: Namespace): void {

@@ -1,6 +1,6 @@
 /** The private members that the driver cannot work without, each with its `typeof`. */
 const REQUIRED = {
-  Server: { _nsps: 'object', _opts: 'object' },
+  Server: { _nsps: 'object', _opts: 'object', _checkNamespace: 'function' },
   Namespace: {
     _createSocket: 'function',
     _doConnect: 'function',

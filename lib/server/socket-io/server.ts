@@ -31,3 +31,36 @@ export function onEachNewNamespace(io: Server, listener: (namespace: Namespace) 
     }
   };
 }
+
+const CONNECT_ERROR_PACKET = 4;
+
+interface ServerInternals {
+  _nsps: Map<string, object>;
+  _checkNamespace(name: string, auth: unknown, done: (exists: unknown) => void): void;
+}
+
+/** Answers a client with what `refusalOf` gives, if anything, before a namespace is made for its name. */
+export function screenNewNames(
+  io: Server,
+  refusalOf: (name: string) => { message: string } | undefined,
+): void {
+  const server = io as unknown as ServerInternals;
+  const check = server._checkNamespace;
+  server._checkNamespace = (nsp, auth, done) => {
+    const refusal = refusalOf(nsp);
+    if (!refusal) return check.call(server, nsp, auth, done);
+    // A lax parser lets such a name through, and Socket.IO would look it up under another.
+    if (!nsp.startsWith('/')) return done(false);
+    // A plain no has a fixed text, and only a namespace is told who asks. So this stands in for one.
+    const data = { message: refusal.message, data: refusal };
+    server._nsps.set(nsp, {
+      _add: (client: { _packet(packet: object): void }) =>
+        client._packet({ type: CONNECT_ERROR_PACKET, nsp, data }),
+    });
+    try {
+      done(true);
+    } finally {
+      server._nsps.delete(nsp);
+    }
+  };
+}

@@ -1,0 +1,81 @@
+import type { PostgresLink } from '../../socket-io/postgres-link';
+import { MAX_POSTGRES_CHANNEL } from '../names';
+
+export type Notification = [channel: string, payload: string];
+
+interface Entry {
+  /** Pending while a long message is being stored. Nothing if that failed. */
+  notification: Promise<Notification | undefined>;
+  done(): void;
+}
+
+const MAX_BATCH = 500;
+const NOTIFY_ALL = 'SELECT pg_notify(c, p) FROM unnest($1::text[], $2::text[]) AS t(c, p)';
+
+/**
+ * Sends what has gathered in one statement, on the connection that listens. The adapter alone takes a
+ * connection for each message, so a burst fills the pool and arrives out of order.
+ */
+export class Outbox {
+  #commands: string[] = [];
+  #entries: Entry[] = [];
+  #draining: Promise<void> | undefined;
+
+  constructor(
+    private readonly link: PostgresLink,
+    private readonly fail: (error: unknown) => void,
+  ) {}
+
+  /** Pending while there is something to send. */
+  get draining(): Promise<void> | undefined {
+    return this.#draining;
+  }
+
+  /** Takes effect before any later message is sent, so that no answer to it is missed. */
+  command(verb: 'LISTEN' | 'UNLISTEN', channel: string): void {
+    this.#commands.push(`${verb} "${channel.replaceAll('"', '""')}"`);
+    this.#draining ??= this.#drain();
+  }
+
+  /** Resolves, in order, when the message has been sent or its failure reported. */
+  send(notification: Entry['notification']): Promise<void> {
+    return new Promise((done) => {
+      this.#entries.push({ notification, done });
+      this.#draining ??= this.#drain();
+    });
+  }
+
+  async #drain(): Promise<void> {
+    do {
+      // Lets the rest of a burst join.
+      await Promise.resolve();
+      const commands = this.#commands.splice(0).join(';');
+      const entries = this.#entries.splice(0, MAX_BATCH);
+      // With no connection, the adapter listens to its channels when it has one again.
+      if (commands) await this.link.client?.query(commands).catch(this.fail);
+      await this.#notify(await Promise.all(entries.map((it) => it.notification)));
+      for (const { done } of entries) done();
+    } while (this.#commands.length || this.#entries.length);
+    this.#draining = undefined;
+  }
+
+  async #notify(notifications: (Notification | undefined)[]): Promise<void> {
+    const channelsByPayload = new Map<string, string>();
+    const flush = async (): Promise<void> => {
+      const values = [[...channelsByPayload.values()], [...channelsByPayload.keys()]];
+      channelsByPayload.clear();
+      await (this.link.client ?? this.link.pool).query(NOTIFY_ALL, values).catch(this.fail);
+    };
+    for (const [channel, payload] of notifications.filter((it) => it !== undefined)) {
+      // It would fail the whole statement.
+      if (Buffer.byteLength(channel) > MAX_POSTGRES_CHANNEL) {
+        this.fail(new Error(`The Postgres channel ${channel} is too long. Shorten the namespace.`));
+        continue;
+      }
+      // Postgres delivers equal notifications of one transaction only once.
+      if (channelsByPayload.has(payload)) await flush();
+      channelsByPayload.set(payload, channel);
+    }
+    if (channelsByPayload.size) await flush();
+  }
+}

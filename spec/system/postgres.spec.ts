@@ -1,0 +1,105 @@
+import { createAdapter } from '@socket.io/postgres-adapter';
+import { Pool } from 'pg';
+import { until } from '../../soak/until';
+import { afterTest, collect, next } from '../support/loopback';
+import { startPostgres } from '../support/postgres';
+import { startDriver } from '../support/serve';
+
+// Two servers in this process, so that their pools can be seen. realtime/ has separate processes.
+
+jest.setTimeout(60_000);
+
+let postgres: Awaited<ReturnType<typeof startPostgres>>;
+beforeAll(async () => (postgres = await startPostgres()));
+afterAll(() => postgres.stop());
+
+const newPool = () => new Pool({ connectionString: postgres.url, max: 2 });
+
+async function startNode() {
+  const pool = newPool();
+  const node = await startDriver({}, { adapter: createAdapter(pool) });
+  // It hangs if a connection was never given back.
+  afterTest(() => node.io.close().then(() => pool.end()));
+  node.setup('/rooms/:id', { guard: (socket) => !socket.nsp.name.includes('shut') });
+  return { ...node, pool };
+}
+
+async function startPair() {
+  const [one, two] = [await startNode(), await startNode()];
+  const [near, far] = [await one.connect('/rooms/7'), await two.connect('/rooms/7')];
+  const room = one.io.of('/rooms/7');
+  const probes = collect(far, 'probe');
+  async function linked() {
+    probes.length = 0;
+    await until('the nodes hear each other', () => room.emit('probe') && probes.length > 0);
+  }
+  await linked();
+  /** Broadcasts each value, and checks that both clients get just those, in order. */
+  async function expectDelivered(values: unknown[]) {
+    const heard = [near, far].map((socket) => collect(socket, 'said'));
+    for (const value of values) room.emit('said', value);
+    room.emit('end');
+    await Promise.all([next(near, 'end'), next(far, 'end')]);
+    for (const list of heard) expect(list).toEqual(values);
+  }
+  return { one, two, near, room, linked, expectDelivered };
+}
+
+test('a burst of short, long, binary and equal broadcasts arrives whole and in order', async () => {
+  const { expectDelivered, one, two } = await startPair();
+  const odd = ['x'.repeat(100_000), Buffer.from('b'), 'same', 'same', `'"\\{,}\0`];
+  await expectDelivered(Array.from({ length: 1200 }, (_, i) => odd[i % 100] ?? i));
+  expect([...one.errors, ...two.errors]).toEqual([]);
+});
+
+test("no size around NOTIFY's limit is lost", async () => {
+  const { expectDelivered } = await startPair();
+  await expectDelivered(Array.from({ length: 300 }, (_, i) => 'x'.repeat(7700 + i)));
+});
+
+test('names that clients try take nothing of the pool, and leave no LISTEN behind', async () => {
+  const { one, expectDelivered } = await startPair();
+  const acquired = collect(one.pool, 'acquire');
+  const { open } = one.client();
+  const names = Array.from({ length: 200 }, (_, i) => `/rooms/shut${i}`);
+  await Promise.all(names.map((name) => next(open(name), 'connect_error')));
+  await expectDelivered(['after']);
+  expect(acquired).toEqual([]);
+  const { client } = (one.io.sockets.adapter as any).client;
+  const { rows } = await client.query('SELECT pg_listening_channels() AS name ORDER BY 1');
+  expect(rows.map(({ name }) => name)).toEqual(['socket.io#/', 'socket.io#/rooms/7']);
+});
+
+test('more outages than the pool has connections are reported, and outlasted', async () => {
+  const { one, near, room, linked, expectDelivered } = await startPair();
+  for (const end of [postgres.kill, postgres.shutDown, postgres.kill]) {
+    await end();
+    room.emit('local', Buffer.from('still'));
+    expect(await next(near, 'local')).toEqual(Buffer.from('still'));
+    await postgres.restart();
+    await linked();
+    await expectDelivered([1, Buffer.from('2'), 3]);
+  }
+  expect(new Set(one.errors.map(({ event }) => event))).toEqual(new Set(['adapter']));
+});
+
+test('a fixed name that is too long is reported, and costs other namespaces nothing', async () => {
+  const { one, expectDelivered } = await startPair();
+  one.setup('/'.padEnd(60, 'x'), {}).namespace.emit('lost');
+  await expectDelivered(['kept']);
+  expect(one.errors[0]!.error.message).toMatch(/too long/);
+});
+
+test('what is emitted just before closing reaches the other node', async () => {
+  const far = await (await startNode()).connect('/');
+  const pool = newPool();
+  const { io, errors } = await startDriver({}, { adapter: createAdapter(pool) });
+  const probes = collect(far, 'probe');
+  await until('the nodes hear each other', () => io.emit('probe') && probes.length > 0);
+  const heard = next(far, 'bye');
+  io.emit('bye', Buffer.from('now'));
+  await io.close();
+  await pool.end();
+  expect(await heard).toEqual(Buffer.from('now'));
+  expect(errors).toEqual([]);
+});
