@@ -56,6 +56,8 @@ export async function startNodes(adapter: string) {
 
   return {
     redis,
+    /** What carries the adapter's messages. */
+    broker: redis ?? postgres,
     start,
     /** Resolves with what it printed as errors, and rejects if it fails. */
     async runJob() {

@@ -8,7 +8,7 @@ jest.setTimeout(120_000);
 
 const textsOf = (items) => items.map(({ text }) => text);
 
-describe.each(['no', 'cluster', 'redis', 'streams'])('with %s adapter', (adapter) => {
+describe.each(['no', 'cluster', 'redis', 'streams', 'postgres'])('with %s adapter', (adapter) => {
   let nodes: Awaited<ReturnType<typeof startNodes>>;
   let one, two;
   beforeAll(async () => {
@@ -98,7 +98,7 @@ describe.each(['no', 'cluster', 'redis', 'streams'])('with %s adapter', (adapter
   });
 });
 
-test('after Redis was down for 20 s, the lists converge, and a feed has missed nothing', async () => {
+test('after Redis or Postgres was down for 20 s, the lists converge, and a feed has missed nothing', async () => {
   async function outage(adapter: string) {
     const nodes = await startNodes(adapter);
     afterTest(nodes.stop);
@@ -112,13 +112,13 @@ test('after Redis was down for 20 s, the lists converge, and a feed has missed n
     const stream = reading(bob.streams.polled());
     await Promise.all([here, there].map((list) => list.is('ann', 'bob', 'cy')));
 
-    await nodes.redis!.kill();
+    await nodes.broker!.kill();
     const over = sleep(20_000);
     cy.socket.disconnect();
     await enter(one, '1', 'dee');
     await ann.methods.post('during');
     await Promise.all([here.is('ann', 'dee'), there.is('bob'), stream.has(1), over]);
-    await nodes.redis!.restart();
+    await nodes.broker!.restart();
 
     await Promise.all([here, there].map((list) => list.is('ann', 'bob', 'dee')));
     await ann.methods.post('after');
@@ -130,5 +130,5 @@ test('after Redis was down for 20 s, the lists converge, and a feed has missed n
     }
     expect(nodes.stderr()).toBe('');
   }
-  await Promise.all(['redis', 'streams'].map(outage));
+  await Promise.all(['redis', 'streams', 'postgres'].map(outage));
 });
