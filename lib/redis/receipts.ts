@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { getOrMake } from '../helpers/collections';
 import { unknownKeyIn } from '../helpers/records';
 import type { ReceiptStore } from '../index';
 import { checkClient, evaluate, isDown, type RedisClient } from './client';
@@ -113,8 +114,7 @@ class RedisStore implements ReceiptStore {
   *#renew(): Iterable<Promise<unknown>> {
     const byTicket = new Map<string, string[]>();
     for (const [attempt, token] of this.#held) {
-      const args = byTicket.get(attempt.ticket) ?? [];
-      byTicket.set(attempt.ticket, args);
+      const args = getOrMake(byTicket, attempt.ticket, () => []);
       args.push(fieldOf(attempt), token);
     }
     for (const [ticket, args] of byTicket) {

@@ -1,4 +1,5 @@
 import { Server } from 'socket.io';
+import { getOrMake } from '../../helpers/collections';
 import { verify } from '../../definition/expectations';
 import { listOf } from '../../definition/shape';
 import type { Provider } from '../instances/provider';
@@ -36,8 +37,11 @@ function groupsOf(providers: Provider[]): Group[] {
   for (const provider of providers) {
     const { namespace: declared = '/' } = provider.metadata;
     const names = declared === '/' ? undefined : namesFor(declared);
-    const group = groups.get(String(names?.regexp)) ?? { declared, names, providers: [] };
-    groups.set(String(names?.regexp), group);
+    const group = getOrMake(groups, String(names?.regexp), () => ({
+      declared,
+      names,
+      providers: [],
+    }));
     if (String(group.declared) === String(declared)) group.providers.push(provider);
     else {
       const { name } = provider.prototype.constructor;

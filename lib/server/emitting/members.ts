@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Socket } from 'socket.io';
+import { getOrMake } from '../../helpers/collections';
 import { ABSENT_SOCKET, everyoneIn } from './audience';
 import { withSlash } from '../program/patterns';
 import {
@@ -24,8 +25,7 @@ export const handleTargets = new WeakMap<
 const connectionIds = new WeakMap<object, string>();
 
 function connectionIdOf({ client }: Socket): string {
-  const id = connectionIds.get(client) ?? randomUUID();
-  connectionIds.set(client, id);
+  const id = getOrMake(connectionIds, client, () => randomUUID());
   return id;
 }
 

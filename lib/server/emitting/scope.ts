@@ -1,5 +1,6 @@
 import { isPromise } from 'node:util/types';
 import type { Namespace, Server, Socket } from 'socket.io';
+import { getOrMake } from '../../helpers/collections';
 import type { AnyFunction } from '../../definition/shape';
 
 import type { Hook } from '../support/hooks';
@@ -79,8 +80,7 @@ function invokerOf(name: string, { run, report }: Hook): Invoker {
 }
 
 function bind(scope: Scope, name: string, hook: Hook): AnyFunction {
-  const invoker = invokers.get(hook) ?? invokerOf(name, hook);
-  invokers.set(hook, invoker);
+  const invoker = getOrMake(invokers, hook, () => invokerOf(name, hook));
   return invoker.bind(scope);
 }
 

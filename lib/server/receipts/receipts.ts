@@ -1,3 +1,4 @@
+import { getOrMake } from '../../helpers/collections';
 import { onceASecond } from '../../helpers/once-a-second';
 import type { CallingSocket } from '../call/calling-socket';
 import type { OpenCall } from '../call/socket-calls';
@@ -31,8 +32,7 @@ export class Receipts {
   );
 
   static of(store: ReceiptStore): Receipts {
-    const receipts = byStore.get(store) ?? new Receipts(store);
-    byStore.set(store, receipts);
+    const receipts = getOrMake(byStore, store, () => new Receipts(store));
     return receipts;
   }
 
@@ -42,8 +42,7 @@ export class Receipts {
 
   /** Returns the client's running attempts by id, which all its sockets share until they `leave`. */
   enter(client: string): Map<number, RunningAttempt> {
-    const calls = this.#clients.get(client) ?? { running: new Map(), sockets: 0 };
-    this.#clients.set(client, calls);
+    const calls = getOrMake(this.#clients, client, () => ({ running: new Map(), sockets: 0 }));
     calls.sockets++;
     return calls.running;
   }
