@@ -22,6 +22,10 @@ export function isNamespace(value: unknown): value is Namespace {
   return !!server && typeof name === 'string';
 }
 
+export function isParent({ name }: Namespace): boolean {
+  return PARENT_NAME.test(name);
+}
+
 /** Tells listeners on every node to look at the database again. A hint has no data, and may be lost. */
 export class Hints {
   #io: Server;
@@ -66,7 +70,7 @@ export class Hints {
    * The hints of one turn of the event loop share a message.
    */
   send(target: Namespace | Server, subject: string, detail: string | null): Promise<void> {
-    const where = isNamespace(target) && !PARENT_NAME.test(target.name) ? target.name : null;
+    const where = isNamespace(target) && !isParent(target) ? target.name : null;
     this.#unsent.add(JSON.stringify([where, subject, detail] satisfies Address));
     return (this.#sending ??= new Promise((resolve) => setImmediate(() => this.#flush(resolve))));
   }

@@ -1,4 +1,4 @@
-import type { Socket } from 'socket.io';
+import type { Namespace, Socket } from 'socket.io';
 import {
   type AnyFunction,
   type ControllerSocket,
@@ -10,7 +10,7 @@ import { aDelay, aFunction, checkOptions, kindOf } from '../options';
 import { withinTime } from '../subscriptions/within-time';
 import { type Condition, DEFAULT_INTERVAL } from './checks';
 import { dismiss } from './dismiss';
-import { SocketAccess } from './socket-access';
+import { authorizedNamespaces, SocketAccess } from './socket-access';
 
 /**
  * The options of `authorized`.
@@ -67,6 +67,7 @@ export function authorized(options: AuthorizedOptions): DefinitionOf<Record<neve
   }
 
   const hooks: Record<string, AnyFunction> = {
+    created: (namespace: Namespace) => void authorizedNamespaces.add(namespace),
     guard(socket: Socket) {
       const access = SocketAccess.of(socket);
       access.identify();

@@ -104,25 +104,27 @@ export class Checks {
     clearTimeout(this.#retryTimer);
     const check: Check = { number: ++this.#started, asking: undefined, hasFailed: false };
     const patience = Math.min(PATIENCE, this.#interval ?? Infinity);
+    const conditions = [...this.#conditions.keys()];
     return new Promise((passTurn) => {
       const timer = idleAfter(patience, () => {
         const { asking } = check;
         if (asking) {
           this.#fail(check, asking, new Error(`${asking.name}() did not settle in ${patience} ms`));
+          void this.#run({ ...check }, conditions.slice(conditions.indexOf(asking) + 1), false);
         }
         passTurn();
       });
-      void this.#run(check).then(() => {
+      void this.#run(check, conditions, true).then(() => {
         clearTimeout(timer);
         passTurn();
       });
     });
   }
 
-  async #run(check: Check): Promise<void> {
-    let hasAllVerdicts = true;
-    // One that fails does not spare the others: they may use another database.
-    for (const condition of [...this.#conditions.keys()]) {
+  /** A condition that fails or hangs does not spare the later ones: they may use another database. */
+  async #run(check: Check, conditions: Condition[], hasAllVerdicts: boolean): Promise<void> {
+    for (const condition of conditions) {
+      if (this.#isStopped) return;
       try {
         check.asking = condition;
         const act = await condition.ask();
@@ -133,8 +135,8 @@ export class Checks {
         hasAllVerdicts = false;
         this.#fail(check, condition, error);
       }
-      if (this.#isStopped) return;
     }
+    if (this.#isStopped) return;
     check.asking = undefined;
     // While the database is down a scope would throw too, and so end its subscription.
     if (!hasAllVerdicts) return;

@@ -1,5 +1,6 @@
 import type { Namespace, Server } from 'socket.io';
-import { Hints, isNamespace } from '../hints';
+import { controllerAt } from '../../index';
+import { Hints, isNamespace, isParent } from '../hints';
 import { isName, kindOf } from '../options';
 
 /** The subject of a recheck of all sockets. */
@@ -10,6 +11,12 @@ export const ANY_USER = '?';
 
 export function subjectOf(userId: string | number): string {
   return `user:${userId}`;
+}
+
+/** A hint to a pattern's parent goes to every namespace, so it says which controller is meant. */
+function patternLabelOf(target: Server | Namespace): string | null {
+  if (!isNamespace(target) || !isParent(target)) return null;
+  return controllerAt(target.server, target.name)?.label ?? null;
 }
 
 export function recheckHints(io: Server): Hints {
@@ -39,9 +46,10 @@ export function recheck(target: Server | Namespace, userId?: string | number): P
     );
   }
   const hints = recheckHints(io);
-  if (userId === undefined) return hints.send(target, EVERYONE, null);
+  const label = patternLabelOf(target);
+  if (userId === undefined) return hints.send(target, EVERYONE, label);
   return Promise.all([
-    hints.send(target, subjectOf(userId), null),
+    hints.send(target, subjectOf(userId), label),
     hints.send(target, ANY_USER, String(userId)),
   ]).then(() => {});
 }

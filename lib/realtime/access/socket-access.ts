@@ -1,5 +1,5 @@
-import type { Socket } from 'socket.io';
-import { ControllerError } from '../../index';
+import type { Namespace, Socket } from 'socket.io';
+import { controllerAt, ControllerError } from '../../index';
 import { getOrMake } from '../../helpers/collections';
 import { observeSocket, type SocketObserver } from '../../helpers/socket-observers';
 import { isName } from '../options';
@@ -10,6 +10,9 @@ const RETRY_AFTER = 1000;
 const SCOPE_TIMEOUT = 5000;
 
 const bySocket = new WeakMap<Socket, SocketAccess>();
+
+/** Those whose controller has `authorized`. An earlier guard cannot tell from its socket. */
+export const authorizedNamespaces = new WeakSet<Namespace>();
 
 /** Has one socket checked at each `recheck` that concerns it, from its first guard until its end. */
 export class SocketAccess implements SocketObserver {
@@ -40,7 +43,7 @@ export class SocketAccess implements SocketObserver {
   private constructor(socket: Socket) {
     this.#socket = socket;
     this.checks = new Checks(socket);
-    this.#stopHearingEveryone = this.#listen(EVERYONE, () => this.#recheck());
+    this.#stopHearingEveryone = this.#listen(EVERYONE, (label) => this.#onRecheck(label));
     this.#stopHearingUser = this.#listen(ANY_USER, (userId) => this.#onAnyUser(userId!));
     observeSocket(socket, this);
     // The driver may be an older copy of the package, which tells no observer.
@@ -73,9 +76,14 @@ export class SocketAccess implements SocketObserver {
     if (this.#hasEnded || !isName(id) || String(id) === this.#userId) return;
     this.#userId = String(id);
     this.#stopHearingUser?.();
-    this.#stopHearingUser = this.#listen(subjectOf(id), () => this.#recheck());
+    this.#stopHearingUser = this.#listen(subjectOf(id), (label) => this.#onRecheck(label));
     if (this.#recheckedUsers?.has(this.#userId)) void this.checks.request();
     this.#recheckedUsers = undefined;
+  }
+
+  /** Has the client told the error of the guard that is asking, as with any other guard. */
+  passOnFailure(): void {
+    this.#isFailureTemporary = false;
   }
 
   guardFailure(): ControllerError | undefined {
@@ -95,6 +103,13 @@ export class SocketAccess implements SocketObserver {
   #listen(subject: string, listener: (detail: string | null) => unknown): () => void {
     const { nsp } = this.#socket;
     return recheckHints(nsp.server).listen(nsp, subject, listener);
+  }
+
+  #onRecheck(label: string | null): Promise<void> | undefined {
+    const { server, name } = this.#socket.nsp;
+    // A driver that is an older copy of the package gives no label.
+    const own = label === null ? undefined : controllerAt(server, name)?.label;
+    return own === undefined || own === label ? this.#recheck() : undefined;
   }
 
   #recheck(): Promise<void> | undefined {

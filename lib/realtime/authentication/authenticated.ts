@@ -1,12 +1,13 @@
 import type { Namespace, Socket } from 'socket.io';
 import {
   type AnyFunction,
+  ControllerError,
   type ControllerSocket,
   type DefinitionOf,
   reportError,
 } from '../../index';
 import { onceASecond } from '../../helpers/once-a-second';
-import { SocketAccess } from '../access/socket-access';
+import { authorizedNamespaces, SocketAccess } from '../access/socket-access';
 import { aFunction, checkOptions } from '../options';
 import { type Check, Credentials } from './credentials';
 import { type User, verdictOf } from './verdict';
@@ -51,9 +52,9 @@ function belongsToAnother(socket: Socket, { id }: User): boolean {
  *
  * @example
  * const signedIn = authenticated({
- *   verify({ token }) {
- *     const { sub, exp } = jwt.verify(token, secret);
- *     return { user: { id: sub }, expiresAt: exp * 1000 };
+ *   async verify({ token }) {
+ *     const session = await db.findSession(token);
+ *     return session && { user: { id: session.userId }, expiresAt: session.expiresAt };
  *   },
  * });
  * setupController('/chat', { extends: [signedIn], methods: { me() { return this.data.user; } } });
@@ -76,7 +77,10 @@ export function authenticated<U extends User>(
     guard(socket: Socket) {
       const access = SocketAccess.of(socket);
       return access.guard(async () => {
-        const verdict = await check(socket.handshake.auth, socket);
+        const verdict = await check(socket.handshake.auth, socket).catch((error: unknown) => {
+          if (error instanceof ControllerError) access.passOnFailure();
+          throw error;
+        });
         if (!verdict || belongsToAnother(socket, verdict.user)) return false;
         const credentials = new Credentials(socket, check, verdict);
         connecting.set(socket, credentials);
@@ -88,7 +92,7 @@ export function authenticated<U extends User>(
         access.identify(verdict.user.id);
         await socket.join(`user:${verdict.user.id}`);
         return true;
-      }, false);
+      }, authorizedNamespaces.has(socket.nsp));
     },
     // A `connected` hook alone would wait for the slow ones before it, while events already arrive.
     created: (namespace: Namespace) => void namespace.on('connection', watchExpiry),

@@ -8,6 +8,8 @@ import type { Controller } from '../program/controller';
  * const info: ControllerInfo | undefined = controllerAt(io, '/rooms/7');
  */
 export interface ControllerInfo {
+  /** The name, pattern or RegExp that it was set up with, as text. */
+  readonly label: string;
   /** The same for each spelling of a dynamic name that has the same `params`. */
   readonly canonicalName: string;
   /** Whether it has this method, be it private or a context's. A `*` method has every name. */
@@ -29,6 +31,7 @@ function canonicalNameOf({ label, pattern }: Controller, name: string): string {
 export function infoOf(controller: Controller, name: string): ControllerInfo {
   const { methods, routes, wildcard, report } = controller.program;
   return {
+    label: controller.label,
     canonicalName: canonicalNameOf(controller, name),
     hasMethod: (method) => methods.has(method) || routes.has(method) || !!wildcard,
     namesOf: (handler) => [...methods.keys()].filter((it) => methods.get(it)!.run === handler),

@@ -4,6 +4,7 @@ import { collect, deferred, next, roundTrip } from '../../support/loopback';
 import { FAILING, startDriver } from '../../support/serve';
 import { clientOf, reading, recorder } from '../support';
 import {
+  database,
   drop,
   farewellOf,
   outcomeOf,
@@ -391,6 +392,51 @@ describe('slow and failing checks', () => {
     answer = () => true;
     await next(socket, 'connect');
     expect(await typed.methods.ping()).toBe('pong');
+  });
+});
+
+describe('a verify that needs the database', () => {
+  const failures = [
+    ['throws', () => Promise.reject(new Error('down')), 'INTERNAL'],
+    ['hangs', () => new Promise(() => {}), 'TIMEOUT'],
+  ] as const;
+
+  test.each(failures)(
+    'and %s refuses for now, but only beside authorized',
+    async (_, verify, code) => {
+      const driver = { limits: { connectTimeout: 100 } };
+      const { setup, open, knock, errors } = await startBoards({ verify, driver });
+      setup('/account', authenticated({ verify } as any));
+      expect(await outcomeOf(knock('ann'))).toEqual(UNAVAILABLE);
+      expect(errors).toHaveLength(1);
+      expect(await outcomeOf(open('/account'))).toEqual({ code, message: expect.any(String) });
+    },
+  );
+
+  test('still refuses for good with a ControllerError', async () => {
+    const verify = () => Promise.reject(new ControllerError('BANNED', 'No'));
+    const { knock } = await startBoards({ verify });
+    expect(await outcomeOf(knock('ann'))).toEqual({ code: 'BANNED', message: 'No' });
+  });
+
+  test('lets a member who was made to reconnect back in, after a long outage', async () => {
+    const db = database();
+    const { client } = await startBoards({ db, verify: db.findSession, interval: 200 });
+    const { connect } = client({ reconnection: true, reconnectionDelay: 5 });
+    const ann = clientOf(await connect('/boards/1', { auth: { id: 'ann' } }));
+    db.isDown = true;
+    expect(await outcomeOf(ann.socket)).toEqual(UNAVAILABLE);
+    db.isDown = false;
+    expect(await ann.methods.ping()).toBe('pong');
+  });
+
+  test('and hangs does not keep allow from removing a member', async () => {
+    let verify = (auth): any => ({ user: auth });
+    const { db, enter } = await startBoards({ verify: (auth) => verify(auth), interval: 200 });
+    const ann = await enter('ann');
+    verify = () => new Promise(() => {});
+    db.removed.add('1/ann');
+    expect(await farewellOf(ann)).toEqual(REVOKED);
   });
 });
 

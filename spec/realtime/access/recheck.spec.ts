@@ -52,6 +52,23 @@ describe('targets', () => {
     expect(db.allow.seen).toEqual(Array(count).fill('ann'));
   });
 
+  test.each(['ann', undefined])(
+    "a pattern's namespace spares other controllers: user %j",
+    async (userId) => {
+      const { here, there, db } = await startTwo();
+      const signedIn = authenticated({ verify: db.findSession });
+      const sockets = [await there.enter('ann')];
+      for (const name of ['/account', '/desks/:id']) {
+        there.setup(name, signedIn);
+        sockets.push(await there.connect(name.replace(':id', '1'), { auth: { id: 'ann' } }));
+      }
+      db.verify.seen.length = db.allow.seen.length = 0;
+      await recheck(here.boards.namespace, userId);
+      await Promise.all(sockets.map(roundTrip));
+      expect([db.verify.seen, db.allow.seen]).toEqual([['ann'], ['ann']]);
+    },
+  );
+
   test('a job with no controllers can send it', async () => {
     const { there, db, addNode } = await startTwo();
     const farewell = farewellOf(await there.enter('ann', '%37'));
