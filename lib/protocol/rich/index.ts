@@ -3,7 +3,7 @@ import type { Frame } from '../frames';
 import type { Weight } from '../outbox';
 import { snapshot } from '../snapshot';
 import { Flattener } from './flatten';
-import { revive, type WatchKeys } from './revive';
+import { revive, type CheckKeys } from './revive';
 
 /** The fields in which a frame carries values. Its table `y` is of the first that it has. */
 const PAYLOADS = ['a', 's', 'x', 'v'] as const;
@@ -25,12 +25,12 @@ export function encodeFrame(frame: Partial<Frame>, weight: Weight): void {
 }
 
 /** The frame with its rich values revived. Throws `INVALID_INPUT` if its table does not fit. */
-export function decodeFrame<F extends object>(frame: F, watch?: WatchKeys): F {
+export function decodeFrame<F extends object>(frame: F, checkKeys?: CheckKeys): F {
   const payload = frame as Payload;
   if (payload.y === undefined) return frame;
   const field = payloadOf(payload);
   try {
-    const value = revive(payload[field], payload.y, watch);
+    const value = revive(payload[field], payload.y, checkKeys);
     if (Array.isArray(payload[field]) && field !== 'v' && !Array.isArray(value)) {
       throw new TypeError('arguments and items must stay an array');
     }

@@ -6,8 +6,8 @@ import { MAX_DIGITS, PROTO, renamed } from './table';
 const ISO_DATE = /^([+-]\d\d)?\d{4}-\d\d-\d\dT[\d:.]{5,18}(Z|[+-]\d\d:\d\d)$/;
 const INTEGER = /^-?(\d+)$/;
 
-/** Called for each Map and Set. What it returns is called for each key, and may throw. */
-export type WatchKeys = () => () => void;
+/** Sees the keys of each Map and Set before it is filled, and may throw. */
+export type CheckKeys = (keys: unknown[]) => void;
 
 function check(condition: unknown, problem: string): asserts condition {
   if (!condition) throw new TypeError(problem);
@@ -17,10 +17,10 @@ function check(condition: unknown, problem: string): asserts condition {
  * The value that a JSON form and its table stand for. Neither is trusted, and neither is changed.
  * Each step uses up a part of the value or throws, which keeps the time linear.
  */
-export function revive(value: unknown, table: unknown, watch?: WatchKeys): unknown {
+export function revive(value: unknown, table: unknown, checkKeys?: CheckKeys): unknown {
   if (table === 'Date') return dateOf(value);
   if (table === 'BigInt') return bigIntOf(value);
-  if (Array.isArray(table)) return reviveList(value, table, watch);
+  if (Array.isArray(table)) return reviveList(value, table, checkKeys);
   check(isRecord(table), 'an unknown type');
   check(isRecord(value) && !isBinary(value), 'an object is missing');
   // A spread keeps an own `__proto__` own, so assigning to it sets no prototype.
@@ -33,7 +33,7 @@ export function revive(value: unknown, table: unknown, watch?: WatchKeys): unkno
       alias = key;
       own = own[1];
     }
-    if (own !== null) copy[key] = revive(copy[key], own, watch);
+    if (own !== null) copy[key] = revive(copy[key], own, checkKeys);
   }
   return alias === undefined ? copy : renamed(copy, alias, PROTO);
 }
@@ -52,7 +52,7 @@ function bigIntOf(value: unknown): bigint {
   return BigInt(value);
 }
 
-function reviveList(value: unknown, table: unknown[], watch?: WatchKeys): unknown {
+function reviveList(value: unknown, table: unknown[], checkKeys?: CheckKeys): unknown {
   const type = table[0];
   check(type === 'Array' || type === 'Map' || type === 'Set', 'an unknown type');
   check(Array.isArray(value), 'an array is missing');
@@ -65,27 +65,18 @@ function reviveList(value: unknown, table: unknown[], watch?: WatchKeys): unknow
     const end = index + count;
     check(end <= items.length, 'an item is missing');
     if (shared === null) index = end;
-    for (; index < end; index++) items[index] = revive(items[index], shared, watch);
+    for (; index < end; index++) items[index] = revive(items[index], shared, checkKeys);
   }
   if (type === 'Array') return items;
-  return type === 'Set' ? setOf(items, watch?.()) : mapOf(items, watch?.());
+  if (type === 'Set') {
+    checkKeys?.(items);
+    return new Set(items);
+  }
+  check(items.every(isPair), 'an entry of a Map is no pair');
+  checkKeys?.(items.map(([key]) => key));
+  return new Map(items);
 }
 
-function setOf(items: unknown[], onKey?: () => void): Set<unknown> {
-  const set = new Set();
-  for (const item of items) {
-    set.add(item);
-    onKey?.();
-  }
-  return set;
-}
-
-function mapOf(entries: unknown[], onKey?: () => void): Map<unknown, unknown> {
-  const map = new Map();
-  for (const entry of entries) {
-    check(Array.isArray(entry) && entry.length === 2, 'an entry of a Map is no pair');
-    map.set(entry[0], entry[1]);
-    onKey?.();
-  }
-  return map;
+function isPair(entry: unknown): entry is [unknown, unknown] {
+  return Array.isArray(entry) && entry.length === 2;
 }

@@ -34,7 +34,7 @@ import {
   StreamReply,
 } from './frame-reply';
 import { convertToBuffers } from './buffers';
-import { watchForCollisions } from './colliding-keys';
+import { checkCollisions } from './colliding-keys';
 import { beginReceiving, endReceiving, outboxOf } from './outboxes';
 import { encodeOnce, isAliased } from './shared-packets';
 
@@ -110,7 +110,7 @@ export class FrameEndpoint implements Lane, FrameSender {
   #takeRich(frame: unknown): Failure | undefined {
     if (isRequestFrame(frame) || isCallbackFrame(frame)) {
       try {
-        frame = decodeFrame(frame, watchForCollisions);
+        frame = decodeFrame(frame, checkCollisions);
       } catch (error) {
         return failureOf(error);
       }
