@@ -3,7 +3,7 @@ import { ControllerError, defineController, richValues } from 'socket.io-driver'
 import { createClient } from 'socket.io-driver/client';
 import { z } from 'zod';
 import { failed, scripted, skippableTimers } from '../client/scripted-server';
-import { collect, deferred, next } from '../support/loopback';
+import { afterTest, collect, deferred, next } from '../support/loopback';
 import { failure, serve, startDriver } from '../support/serve';
 import { anyRichValue, DAY, SAMPLE, SAMPLE_AS_JSON, serveRich, spelledOut } from './support';
 
@@ -165,16 +165,77 @@ describe('a table that does not fit', () => {
   });
 });
 
-test('keys that are all slow to add fail their call, and a few pauses do not', async () => {
-  const { methods } = await serveRich({ methods: { size: (keys) => keys.size } });
-  const keys = Array.from({ length: 2000 }, (_, n) => n);
-  let [time, looks] = [performance.now(), 0];
-  const clock = jest.spyOn(performance, 'now').mockImplementation(() => (time += 1));
-  for (const slow of [new Set(keys), new Map(keys.entries())]) {
-    await expect(methods.size(slow)).rejects.toMatchObject(failed('INVALID_INPUT', 'collide'));
+describe('keys that collide', () => {
+  const count = (length) => Array.from({ length }, (_, n) => n);
+  const start = () => serveRich({ methods: { size: (keys) => keys.size } });
+
+  /** The first 257 of a kind that share a bucket in a Set of that size, by a hash written apart. */
+  function colliding(keyOf, hashOf) {
+    const keys: unknown[] = [];
+    for (let n = 1; keys.length < 257; n++) if (hashOf(keyOf(n)) % 256n === 0n) keys.push(keyOf(n));
+    return keys;
   }
-  clock.mockImplementation(() => (time += ++looks % 5 ? 0 : 1000));
-  expect(await methods.size(new Set(keys))).toBe(2000);
+  const mix = (bits, first, steps) => (key) =>
+    steps.reduce(
+      (hash, [shift, factor]) => BigInt.asUintN(bits, (hash ^ (hash >> shift)) * factor),
+      BigInt.asUintN(bits, BigInt(key) * first - 1n),
+    );
+  const hash32 = mix(32, 32767n, [
+    [12n, 5n],
+    [4n, 2057n],
+    [16n, 1n],
+  ]);
+  const hash64 = mix(64, 262143n, [
+    [31n, 21n],
+    [11n, 65n],
+    [22n, 1n],
+  ]);
+  const bitsOf = (number) => new BigUint64Array(Float64Array.of(number).buffer)[0];
+
+  test.each<[string, () => unknown[]]>([
+    ['integers', () => colliding((n) => -n, hash32)],
+    [
+      'fractions',
+      () =>
+        colliding(
+          (n) => n + 0.5,
+          (key) => hash64(bitsOf(key)),
+        ),
+    ],
+    [
+      'BigInts',
+      () =>
+        colliding(
+          (n) => BigInt(-n),
+          (key) => hash64(-key),
+        ),
+    ],
+    ['BigInts that end alike', () => count(257).map((n) => BigInt(n) << 64n)],
+  ])('fail their call: %s', async (_, make) => {
+    const { methods } = await start();
+    const keys = make();
+    for (const slow of [new Set(keys), new Map(keys.map((key) => [key, 0]))]) {
+      await expect(methods.size(slow)).rejects.toMatchObject(failed('INVALID_INPUT', 'collide'));
+    }
+    expect(await methods.size(new Set([...keys.slice(1), 'another']))).toBe(257);
+  });
+
+  test('are not seen in ordinary keys, however slow the machine', async () => {
+    const { methods } = await start();
+    let time = performance.now();
+    jest.spyOn(performance, 'now').mockImplementation(() => (time += 1));
+    const kinds = [
+      Number,
+      String,
+      BigInt,
+      (n) => n / 7,
+      (n) => n * 2 ** 32,
+      (n) => BigInt(n) << 22n,
+    ];
+    for (const keyOf of kinds) {
+      expect(await methods.size(new Set(count(5000).map((n) => keyOf(n))))).toBe(5000);
+    }
+  });
 });
 
 test('the limits count what is in a Map, a Set or a BigInt', async () => {
@@ -248,6 +309,47 @@ test('the client asks once on each connection, and only when a call depends on i
   const call = methods.echo(4n);
   socket.connect();
   expect([await codeOf(call), questions.length]).toEqual(['INVALID_INPUT', 2]);
+});
+
+describe('a BigInt with a toJSON', () => {
+  function give(toJSON) {
+    Object.assign(BigInt.prototype, { toJSON });
+    afterTest(() => Reflect.deleteProperty(BigInt.prototype, 'toJSON'));
+  }
+
+  test('that writes its digits leaves at once, in order with plain emits', async () => {
+    give(BigInt.prototype.toString);
+    const { client, socket, rest } = await scripted();
+    client.methods.run(7n).catch(() => {});
+    socket.emit('plain', 1);
+    expect(await rest()).toMatchObject([{ e: 'run', a: ['7'] }, { plain: 1 }]);
+  });
+
+  test.each([
+    [String, '7'],
+    [Number, 7],
+  ])('%p obeys it only without richValues', async (convert, converted) => {
+    give(function (this: bigint) {
+      return convert(this);
+    });
+    const { socket } = await serve({ methods: { echo } });
+    expect(await createClient(socket).methods.echo(7n)).toBe(converted);
+    expect(await (await serveRich({ methods: { echo } })).methods.echo(7n)).toBe(7n);
+  });
+});
+
+test('calls that wait for the answer keep their order over a lost connection', async () => {
+  const { client, read, write, cut } = await scripted();
+  const calls = [client.methods.first(new Set([1])), client.methods.second()];
+  const lost = await read();
+  await cut();
+  const question = await read();
+  expect([lost.z, question.z]).toEqual([1, 1]);
+  await write({ r: question.i, z: 1 });
+  const requests = [await read(), await read()];
+  expect(requests).toMatchObject([{ e: 'first', a: [[1]] }, { e: 'second' }]);
+  await write(...requests.map(({ i }) => ({ r: i })));
+  await Promise.all(calls);
 });
 
 test('a silent server fails a BigInt, but a Map waits for the answer', async () => {

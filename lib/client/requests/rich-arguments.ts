@@ -1,3 +1,4 @@
+import { tagOf } from '../../protocol/changes/equality';
 import type { PackedArguments } from '../../protocol/frames';
 import { copyArguments } from '../../protocol/function-exchange';
 import type { Weight } from '../../protocol/outbox';
@@ -16,7 +17,11 @@ export interface Alternatives {
 
 /** Whether a server that ignores the table gets what JSON would have given it. */
 function suitsAnyServer(value: unknown): boolean {
-  return value instanceof Date && value.toJSON() === isoStringOf(new Date(value.getTime()));
+  // Many programs give BigInt a `toJSON` that writes its digits.
+  if (typeof value === 'bigint') return (value as { toJSON?(): unknown }).toJSON?.() === `${value}`;
+  if (tagOf(value) !== '[object Date]') return false;
+  const date = value as Date;
+  return date.toJSON() === isoStringOf(new Date(date.getTime()));
 }
 
 /**
