@@ -125,7 +125,12 @@ type Streams<Methods, Rich> = Methods extends unknown
     }
   : never;
 
-type IsRich<T extends Traits> = 'richValues' extends keyof T['requires'] ? true : false;
+/** An index signature names no requirement. */
+type IsRich<T extends Traits> = string extends keyof T['requires']
+  ? false
+  : 'richValues' extends keyof T['requires']
+    ? true
+    : false;
 
 /** A controller's public methods that answer once, as a client calls them. */
 export type RemoteMethods<T extends Traits> = Calls<
