@@ -109,7 +109,8 @@ export class Checks {
       const timer = idleAfter(patience, () => {
         const { asking } = check;
         if (asking) {
-          this.#fail(check, asking, new Error(`${asking.name}() did not settle in ${patience} ms`));
+          const error = new Error(`${asking.name}() did not settle in ${patience} ms`);
+          this.#fail(check, asking, error, true);
           void this.#run({ ...check }, conditions.slice(conditions.indexOf(asking) + 1), false);
         }
         passTurn();
@@ -150,13 +151,15 @@ export class Checks {
     await this.runScopes?.();
   }
 
-  #fail(check: Check, condition: Condition, error: unknown): void {
+  #fail(check: Check, condition: Condition, error: unknown, isHanging = false): void {
     if (this.#isStopped) return;
     condition.report(error);
     if (check.hasFailed || check.number < this.#started) return;
     check.hasFailed = true;
     const interval = this.#interval ?? DEFAULT_INTERVAL;
-    const delay = Math.min(FIRST_RETRY * 2 ** this.#failuresInARow++, interval / 8);
+    const backoff = Math.min(FIRST_RETRY * 2 ** this.#failuresInARow++, interval / 8);
+    // Its query may only be waiting in a pool, which quick retries would keep full for good.
+    const delay = isHanging ? interval / 2 : backoff;
     this.#retryTimer = idleAfter(Math.ceil(delay * (1 - Math.random() / 2)), () => this.request());
     // After `socket.disconnect()` a client stays away. After this it returns, and the guards decide.
     this.#giveUpTimer ??= idleAfter(interval, () =>

@@ -358,6 +358,21 @@ describe('slow and failing checks', () => {
     expect([await cy.methods.ping(), await ann.emitWithAck('ping')]).toEqual(['pong', 'pong']);
   });
 
+  test('queries do not pile up in a database that is too busy to answer', async () => {
+    const timers = require('../../../lib/helpers/timers');
+    const { idleAfter } = timers;
+    const { setup, connect, io } = await startDriver();
+    const allow = jest.fn((): any => new Promise(() => {})).mockReturnValueOnce(true);
+    setup('/a', authorized({ allow }));
+    const farewell = farewellOf(await connect('/a'));
+    jest.spyOn(timers, 'idleAfter').mockImplementation((ms: any, run) => idleAfter(ms / 100, run));
+    await recheck(io);
+    expect(await farewell).toEqual(['transport close']);
+    // The guard, the recheck, and a few more in the interval until it gives up.
+    expect(allow.mock.calls.length).toBeGreaterThan(2);
+    expect(allow.mock.calls.length).toBeLessThanOrEqual(6);
+  });
+
   test('failures that verdicts interrupt never add up to a reconnect', async () => {
     const { setup, connect } = await startDriver();
     const asked = recorder();
