@@ -1,6 +1,6 @@
 import type { Server } from 'socket.io';
-import { driver, type DriverOptions, type SetupController } from 'socket.io-driver';
-import { echo, items, listen } from '../server/application';
+import { driver, type DriverOptions, richValues, type SetupController } from 'socket.io-driver';
+import { echo, items, listen, loadDatedRows } from '../server/application';
 import { echoNames, type Message, NAMESPACE, NEWS, type Plan } from '../workload';
 import type { Contender } from './list';
 
@@ -49,6 +49,12 @@ function serveStream(setupController: SetupController, plan: Plan): void {
   setupController(NAMESPACE, { methods: { ...echoes(plan), items } });
 }
 
+function serveDates(setupController: SetupController, _plan: Plan, name: Contender): void {
+  const methods = { rows: loadDatedRows };
+  if (name === 'rich') setupController(NAMESPACE, { extends: [richValues], methods });
+  else setupController(NAMESPACE, { methods });
+}
+
 async function servePipeline(setupController: SetupController, plan: Plan): Promise<void> {
   const { audit, authorize, messageSchema, meter, userOf } = await import('../server/checks.js');
   const methods = [...echoNames(plan), 'touch'].map(
@@ -82,6 +88,7 @@ const SET_UPS = {
   echo: serveEcho,
   broadcast: serveBroadcast,
   stream: serveStream,
+  dates: serveDates,
   pipeline: servePipeline,
 };
 
@@ -92,6 +99,7 @@ const OPTIONS: Partial<Record<Contender, DriverOptions>> = {
 
 export async function serve(plan: Plan, name: Contender): Promise<Server> {
   const io = await listen();
-  await SET_UPS[plan.kind](driver(io, OPTIONS[name]) as SetupController, plan);
+  const setUp = SET_UPS[plan.kind as keyof typeof SET_UPS];
+  await setUp(driver(io, OPTIONS[name]) as SetupController, plan, name);
   return io;
 }

@@ -1,5 +1,5 @@
 import type { Namespace, Server } from 'socket.io';
-import { echo, listen } from '../server/application';
+import { echo, listen, loadDatedRows } from '../server/application';
 import {
   type Ack,
   echoNames,
@@ -25,6 +25,8 @@ function serveEcho(namespace: Namespace, plan: Plan): void {
         for (let id = 0; id < count; id++) socket.emit('item', echo(messageOf(id)));
         ack(null);
       });
+    } else if (plan.kind === 'dates') {
+      socket.on('rows', (ack: Ack) => ack(loadDatedRows()));
     } else {
       socket.on('touch', (message: Message, ack: Ack) => {
         socket.emit('touched', message);

@@ -76,6 +76,7 @@ export class ServerProcess {
         cpu: after.cpu - before.cpu,
         calls: after.calls - before.calls,
         middleware: after.middleware - before.middleware,
+        bytes: after.bytes - before.bytes,
       };
     };
   }

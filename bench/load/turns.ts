@@ -99,7 +99,7 @@ export async function takeTurns(entrants: Entrant[], schedule: Schedule): Promis
   const samples: Sample[] = [];
   for (const [index, { entrant, latencies, wallMs }] of watches.entries()) {
     await entrant.settle?.();
-    const { cpu, calls, middleware } = await meters[index]!();
+    const { cpu, calls, middleware, bytes } = await meters[index]!();
     const { contender } = entrant.server;
     verifyCount(
       `${contender}, calls run`,
@@ -114,6 +114,7 @@ export async function takeTurns(entrants: Entrant[], schedule: Schedule): Promis
       perWallSecond: (calls / wallMs) * 1e3,
       p50Ms: quantile(latencies, 0.5),
       p99Ms: quantile(latencies, 0.99),
+      ...(bytes ? { bytes: bytes / calls } : {}),
     });
   }
   for (const { server } of entrants) await server.snapshotIfAsked();

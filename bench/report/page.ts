@@ -1,16 +1,15 @@
 // The figures in docs/performance.md and the README. What did not run is left out.
+import { IMPORTS } from '../cases/bundle';
 import type { CaseName } from '../cases/list';
 import { IDLE_SECONDS, MEMBERS, NAMESPACES } from '../cases/realtime';
 import { METHOD_COUNTS } from '../cases/types';
 import { type Contender, contenders, peers } from '../contenders/list';
 import { factor, number, spread, table } from './cells';
-import { type CaseResult, figure, namesIn, ratio, type Results } from './results';
+import { comparingTable, deliveriesTable, livePeersTable } from './changes';
+import { type CaseResult, figure, median, namesIn, ratio, type Results } from './results';
 import { settingText } from './setting';
 
 const kB = (bytes: number): string => `${number(bytes / 1000, 1)} kB`;
-
-const median = (result: CaseResult, name: Contender, key = 'perCpuSecond'): number =>
-  figure(result, name, key).median;
 
 function speedTable({ cases }: Results, unit: string, titles: [CaseName, string][]): string {
   const rows = titles.flatMap(([name, title]) => {
@@ -52,13 +51,27 @@ function speedColumn({ cases }: Results, title: string, caseName: CaseName): Col
 
 function rpcTable(results: Results): string {
   return comparison(
-    ['driver', 'retried', 'trpc', 'orpc', 'orpc-batched', 'capnweb', 'birpc'],
+    ['driver', 'retried', 'hand-batched', 'trpc', 'orpc', 'orpc-batched', 'capnweb', 'birpc'],
     [
       speedColumn(results, '16 clients, one call at a time', 'client-1'),
       speedColumn(results, 'One client, 32 in flight', 'client-32'),
       speedColumn(results, 'Stream items', 'streams'),
     ],
   );
+}
+
+function datesTable(results: Results): string {
+  const column = speedColumn(results, '100 rows, two dates in each', 'dates');
+  return comparison(['driver', 'rich', 'superjson'], [column]);
+}
+
+function bundleTable(result: CaseResult = {}): string {
+  if (!result.driver) return '';
+  const rows = Object.entries(IMPORTS).map(([key, [entry, names]]) => [
+    `\`{ ${names} }\` from \`/${entry}\``,
+    kB(median(result, 'driver', key)),
+  ]);
+  return table(['A page imports', 'Gzipped'], rows);
 }
 
 function frameworkTable(results: Results): string {
@@ -144,11 +157,17 @@ export function pageSectionsOf(results: Results): Record<string, string> {
       ['plain-1', 'Calls from a plain client, one at a time'],
       ['pipeline-1', 'The same, with a guard, three middlewares and a Zod schema'],
       ['plain-32', 'Calls from a plain client, 32 in flight'],
+      ['client-1', 'Calls from `createClient`, one at a time'],
       ['client-32', 'Calls from `createClient`, 32 in flight'],
       ['streams', 'Stream items, against a loop of `socket.emit`'],
       ['connections', 'Clients that connect, call once and leave'],
     ]),
     rpc: rpcTable(results),
+    dates: datesTable(results),
+    deliveries: deliveriesTable(results),
+    'live-peers': livePeersTable(results.cases['live-300']),
+    comparing: comparingTable(results.cases.comparing),
+    bundle: bundleTable(results.cases.bundle),
     frameworks: frameworkTable(results),
     realtime: realtimeTable(results.cases.realtime),
     heap: heapTable(results),
@@ -158,16 +177,17 @@ export function pageSectionsOf(results: Results): Record<string, string> {
 }
 
 const HEADLINES: [CaseName, string][] = [
-  ['busy-1000', 'Broadcasts per second of server CPU, from 20 senders to 1,000 plain clients'],
-  ['broadcast', 'The same, from one sender'],
-  ['plain-1', 'Calls per second of server CPU, one at a time'],
-  ['client-32', 'The same, 32 in flight and **batched** by the typed client, on a warm server'],
-  ['streams', 'Small stream items per second of server CPU, against a loop of `socket.emit`'],
+  ['live-3000', 'Edits of a live list to 3,000 subscribers, against an emit of the one row'],
+  ['broadcast', 'Broadcasts from one sender to 1,000 listeners'],
+  ['busy-1000', 'The same, from 20 senders'],
+  ['client-1', 'Calls from the typed client, one at a time'],
+  ['client-32', 'The same, 32 at once, which it sends as one packet; on a warm server'],
 ];
 
 export function readmeSectionsOf({ cases }: Results): Record<string, string> {
   const rows = HEADLINES.flatMap(([name, title]) => {
-    const measured = ratio(cases[name], 'driver', 'hand')?.median;
+    const result = cases[name];
+    const measured = (ratio(result, 'driver', 'hand') ?? ratio(result, 'live', 'hand-row'))?.median;
     return measured ? [[title, `${number(measured, measured < 2 ? 2 : 1)}x`]] : [];
   });
   const heap = cases['heap-100'];

@@ -20,6 +20,9 @@ export function figure(result: CaseResult, name: Contender, key: string): Estima
   return estimate(result[name]!.map((sample) => sample[key]!));
 }
 
+export const median = (result: CaseResult, name: Contender, key = 'perCpuSecond'): number =>
+  figure(result, name, key).median;
+
 /** Taken within each round, so that a slow round cancels out. Undefined if either did not run. */
 export function ratio(
   result: CaseResult | undefined,

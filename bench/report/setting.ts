@@ -22,6 +22,8 @@ const PACKAGES = [
   '@orpc/server',
   'capnweb',
   'birpc',
+  'superjson',
+  '@colyseus/core',
   'ws',
   'zod',
 ];

@@ -1,8 +1,9 @@
 import type { CaseName } from '../cases/list';
+import { COMPARED_WRITES } from '../cases/changes';
 import { METHOD_COUNTS } from '../cases/types';
 import { contenders, peers } from '../contenders/list';
 import { ratio, type Results } from './results';
-import type { Estimate } from './statistics';
+import { type Estimate, estimate } from './statistics';
 
 export interface Target {
   title: string;
@@ -63,6 +64,21 @@ function atLeast(
   return { title, wanted: 'at least', bound, aim, measured };
 }
 
+function changeTargets({ cases }: Results): Target[] {
+  const deliveries = (Object.keys(cases) as CaseName[])
+    .filter((name) => cases[name]!['hand-row'])
+    .map((name) => atLeast(`Deliveries, ${name}`, ratio(cases[name], 'live', 'hand-row'), 0.75, 1));
+  const rounds = cases.comparing?.live;
+  const growth = COMPARED_WRITES.map((write): Target => ({
+    title: `Comparing ten times the rows, ${write}`,
+    wanted: 'at most',
+    bound: 12,
+    measured:
+      rounds && estimate(rounds.map((it) => it[`${write}Ms10000`]! / it[`${write}Ms1000`]!)),
+  }));
+  return [...deliveries, ...growth];
+}
+
 export function targetsOf(results: Results): Target[] {
   const { cases } = results;
   const speed = (title: string, name: CaseName, bound: number, aim?: number): Target => ({
@@ -75,8 +91,19 @@ export function targetsOf(results: Results): Target[] {
     speed('Plain client, one call at a time', 'plain-1', 0.95),
     ...leadTarget(results),
     speed('Plain client, 32 calls in flight', 'plain-32', 1, 1.15),
-    speed('`createClient`, one call at a time', 'client-1', 0.9),
-    speed('`createClient`, 32 calls in flight', 'client-32', 7, 10),
+    speed('`createClient`, one call at a time', 'client-1', 0.97),
+    atLeast(
+      '`createClient`, 32 calls in flight, against a hand-written batch',
+      ratio(cases['client-32'], 'driver', 'hand-batched'),
+      0.8,
+    ),
+    ...changeTargets(results),
+    {
+      title: '100 rows with dates, against tRPC with superjson',
+      wanted: 'above',
+      bound: 1,
+      measured: ratio(cases.dates, 'rich', 'superjson'),
+    },
     speed('One sender, 1,000 listeners', 'broadcast', 0.98, 1.15),
     speed('20 senders, 300 listeners', 'busy-300', 3, 5),
     speed('20 senders, 1,000 listeners', 'busy-1000', 3, 5),

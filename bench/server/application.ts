@@ -2,7 +2,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Server } from 'socket.io';
-import { type Message, messageOf } from '../workload';
+import { Table } from '../table';
+import { type DatedRow, datedRows, type Message, messageOf, type Plan } from '../workload';
 
 export const counts = { calls: 0, middleware: 0, reads: 0, nodeMessages: 0, nodeBytes: 0 };
 
@@ -14,6 +15,24 @@ export function echo(message: Message): Message {
 /** What a stream yields. It never waits, as when a list is read from memory. */
 export async function* items(count: number): AsyncGenerator<Message> {
   for (let id = 0; id < count; id++) yield echo(messageOf(id));
+}
+
+const DATED_ROWS = datedRows();
+
+export function loadDatedRows(): DatedRow[] {
+  counts.calls++;
+  return DATED_ROWS;
+}
+
+export function tableOf(plan: Plan): Pick<Table, 'rows' | 'write'> {
+  const table = new Table(plan.table!);
+  return {
+    rows: table.rows,
+    write() {
+      counts.calls++;
+      return table.write();
+    },
+  };
 }
 
 export async function listen(): Promise<Server> {

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { Session } from 'node:inspector/promises';
 import type { Server as HttpServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { writeHeapSnapshot } from 'node:v8';
 import type { Server } from 'socket.io';
@@ -15,6 +15,8 @@ export interface Usage {
   cpu: number;
   calls: number;
   middleware: number;
+  /** Written to clients, WebSocket's framing included. Counted only where the plan has a table. */
+  bytes: number;
 }
 
 export interface Memory {
@@ -33,14 +35,17 @@ export interface Questions {
   saveHeap(path: string): void;
 }
 
-function questionsOf(server: Server | HttpServer): Questions {
+function questionsOf(server: Server | HttpServer, plan: Plan): Questions {
   const http = 'httpServer' in server ? server.httpServer : server;
   const inspector = new Session();
+  const connections: Socket[] = [];
+  if (plan.table) http.on('connection', (connection: Socket) => connections.push(connection));
   return {
     port: () => (http.address() as AddressInfo).port,
     usage() {
       const { user, system } = process.cpuUsage();
-      return { cpu: user + system, ...counts };
+      const bytes = connections.reduce((sum, { bytesWritten }) => sum + bytesWritten, 0);
+      return { cpu: user + system, bytes, ...counts };
     },
     memory() {
       // One collection frees what the weak callbacks of the one before let go.
@@ -69,7 +74,7 @@ async function main(name: Contender, plan: Plan): Promise<void> {
   const contender = (await import(`../contenders/${contenders[name].file}.js`)) as {
     serve(plan: Plan, name: Contender): Promise<Server | HttpServer>;
   };
-  const questions = questionsOf(await contender.serve(plan, name));
+  const questions = questionsOf(await contender.serve(plan, name), plan);
   process.on('message', async ([name, argument]: [keyof Questions, never]) => {
     process.send!({ answer: await questions[name](argument) });
   });

@@ -39,7 +39,7 @@ test('a verdict follows the median, and says when the spread holds the target', 
 
 test('the lead is over the fastest peer, and is not claimed unless all ran', () => {
   const lead = (result) =>
-    targetsOf({ cases: { 'plain-1': result } } as any).find(({ wanted }) => wanted === 'above');
+    targetsOf({ cases: { 'plain-1': result } } as any).find(({ title }) => /fastest/.test(title));
   const some = { driver: speeds(10), nest: speeds(5), 'socket-controllers': speeds(20) };
   const all = { ...some, 'namespace-controller': speeds(9), 'socketio-decorator': speeds(9) };
   assert.equal(lead(some), undefined);
