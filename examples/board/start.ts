@@ -1,0 +1,13 @@
+// What `npm run start:board` runs: installs this folder's packages if need be, then starts the server.
+import { installIfStale } from '../install';
+
+installIfStale(new URL('.', import.meta.url));
+
+const { main } = await import('./server/main');
+try {
+  await main();
+  process.exit(0);
+} catch (error) {
+  console.error(`The board stopped: ${(error as Error).message}`);
+  process.exit(1);
+}
