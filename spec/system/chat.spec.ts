@@ -2,8 +2,9 @@ import type { Browser } from 'playwright-core';
 import { launchChromium } from '../support/chromium';
 import { afterTest } from '../support/loopback';
 import { startRedis } from '../support/redis';
-import { joinChat, newDatabase, startChat, startNetwork } from './chat/support';
+import { joinChat, newDatabase, startChat } from './chat/support';
 import { eventually } from './react/harness';
+import { startNetwork } from './run-example';
 
 // The first start installs the example's packages from the npm registry.
 

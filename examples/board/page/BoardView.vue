@@ -22,7 +22,7 @@ const NOTICES = {
 <template>
   <main v-if="status === 'refused'" class="panel" data-status="refused">
     <h1>You no longer have this board</h1>
-    <p role="alert">Its owner has removed you, or your session has ended.</p>
+    <p role="alert">Its owner has removed you.</p>
     <button class="primary" @click="emit('signOut')">Open another</button>
   </main>
   <main v-else class="board" :data-status="status">
