@@ -30,7 +30,9 @@ export async function serve(plan: Plan): Promise<HttpServer> {
   }
 
   const http = createServer();
-  const server = new Server({ transport: new WebSocketTransport({ server: http }), greet: false });
+  // Its default would drop the clients of a load generator that is busy for a few seconds.
+  const transport = new WebSocketTransport({ server: http, pingInterval: 25_000 });
+  const server = new Server({ transport, greet: false });
   server.define('table', TableRoom);
   await server.listen(0, '127.0.0.1');
   return http;
