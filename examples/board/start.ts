@@ -8,6 +8,8 @@ try {
   await main();
   process.exit(0);
 } catch (error) {
-  console.error(`The board stopped: ${(error as Error).message}`);
+  // Drizzle's errors name the query, and keep the reason in their cause.
+  const { message, cause } = error as Error;
+  console.error(`The board stopped: ${cause instanceof Error ? cause.message : message}`);
   process.exit(1);
 }

@@ -22,6 +22,8 @@ afterAll(() => browser?.close());
 async function onTwoNodes() {
   const postgres = await startPostgres();
   afterTest(postgres.stop);
+  // The board's migration makes it.
+  await postgres.query('DROP TABLE socket_io_attachments');
   const start = () => startExample('start:board', { DATABASE_URL: postgres.url });
   const nodes = [await start(), await start()];
   const owner = await openBoard(browser, nodes[0].port, 'Owner');
