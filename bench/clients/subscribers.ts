@@ -41,19 +41,24 @@ const hand: Subscriptions = {
   },
 };
 
+/** A subscription ends when its round does. One that ends sooner leaves a write unseen. */
+function failUnlessOver(error: unknown): void {
+  if ((error as { code?: string }).code !== 'DISCONNECTED') throw error;
+}
+
 const driver: Subscriptions = {
   openWriter,
   async subscribe(target, plan, onCopy) {
-    const client = createClient(await connect(target));
+    const client = createClient(await connect(target), { onError: failUnlessOver });
     if (plan.write === 'append') {
-      void (async (): Promise<void> => {
+      const read = async (): Promise<void> => {
         for await (const row of client.streams.added!()) onCopy({ at: () => row as Message });
-      })();
+      };
+      read().catch(failUnlessOver);
       return;
     }
-    liveStore(client, 'rows').subscribe(({ data, error }) => {
-      if (error) throw error;
-      if (data) onCopy(data as Message[]);
+    liveStore(client, 'rows').subscribe(({ data, status }) => {
+      if (status === 'live') onCopy(data as Message[]);
     });
   },
 };
