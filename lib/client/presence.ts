@@ -9,6 +9,7 @@ import { idleAfter, type Timer } from '../helpers/timers';
 import { onDispose, realClient, reportOf } from './attachment';
 import { listen, type Report, type Stop } from './listening';
 import { delayBeforeAskingAgain, isPassingLimit } from './passing-limits';
+import { userOf } from './users';
 import type { Wire } from './wire-types';
 
 type MetaOf<Controller> = unknown extends Controller
@@ -52,13 +53,13 @@ function sharedWatches(): Watches {
 
 /** One list on one socket. The server is asked once, however many listen. */
 class Watch {
-  /** The members in order. The watches of older copies lack it. */
-  list: PresenceMember[] | undefined;
   #socket: Socket;
   #room: Room;
   #listeners = new Map<Listener, Report>();
   /** Absent until the first list has come. */
   #members: Map<string, PresenceMember> | undefined;
+  /** The members in order, and whom they were sent to. */
+  #latest: { list: PresenceMember[]; user: object } | undefined;
   #retryTimer: Timer;
   #stops: Stop[];
 
@@ -76,9 +77,14 @@ class Watch {
     this.#ask();
   }
 
+  /** The watches of older copies lack it. */
+  get list(): PresenceMember[] | undefined {
+    return this.#latest?.user === userOf(this.#socket) ? this.#latest.list : undefined;
+  }
+
   add(listener: Listener, report: Report): void {
     this.#listeners.set(listener, report);
-    if (this.#members) this.#tell([listener]);
+    if (this.list) this.#tell([listener]);
   }
 
   remove(listener: Listener): void {
@@ -120,12 +126,13 @@ class Watch {
       else members.delete(member.key);
     }
     this.#members = members;
-    this.list = [...members.values()].sort((a, b) => (a.key < b.key ? -1 : 1));
+    const list = [...members.values()].sort((a, b) => (a.key < b.key ? -1 : 1));
+    this.#latest = { list, user: userOf(this.#socket) };
     this.#tell([...this.#listeners.keys()]);
   }
 
   #tell(listeners: Listener[]): void {
-    const list = this.list!;
+    const { list } = this.#latest!;
     for (const listener of listeners) {
       const report = this.#listeners.get(listener);
       if (report) attempt(() => listener([...list]), report);

@@ -3,6 +3,7 @@ import { after, idleAfter, type Timer } from '../helpers/timers';
 import { ControllerError } from '../protocol/errors';
 import { afterMethods, listen, type Stop } from './listening';
 import { delayAfterRefusal, errorOfRefusal } from './refusals';
+import { startNextUser } from './users';
 
 /**
  * Where a client's socket stands. From `'refused'` and `'closed'`, only `socket.connect()` leads on.
@@ -42,6 +43,8 @@ export class SocketStatus {
   #hasConnected: boolean;
   /** False from `socket.disconnect()` until `socket.connect()`, and once this has stopped. */
   #mayConnect = true;
+  /** Whether the next `socket.connect()` may be another user's. */
+  #isVacant = false;
   /** An end that the socket itself does not show. */
   #end: End | undefined;
   /** Why it is not connected, if that is known. */
@@ -153,6 +156,7 @@ export class SocketStatus {
     this.#mayConnect = true;
     this.#cancelRetry();
     this.#update();
+    this.#changeUserIfVacant();
   }
 
   #afterDisconnectCall(): void {
@@ -164,7 +168,15 @@ export class SocketStatus {
     this.#update();
     // At once, because a `connect()` that follows may be another user's.
     this.#observer.disconnected('closed', this.#cause);
+    this.#isVacant = true;
+    this.#changeUserIfVacant();
     this.#observer.changed();
+  }
+
+  #changeUserIfVacant(): void {
+    if (!this.#isVacant || !this.#socket.active) return;
+    this.#isVacant = false;
+    startNextUser(this.#socket);
   }
 
   #retryIn(delay: number): void {
@@ -184,6 +196,8 @@ export class SocketStatus {
     // By then, a listener that connects again at once has done so.
     void Promise.resolve().then(() => {
       const hasEnded = !this.#socket.connected && this.#findEnd();
+      // One that is still active has only lost the network.
+      if (hasEnded && !this.#socket.active) this.#isVacant = true;
       if (hasEnded) this.#observer.disconnected('ended', this.#cause);
       this.#observer.changed();
     });

@@ -4,6 +4,7 @@ import { ControllerError } from '../../protocol/errors';
 import { onDispose, realClient } from '../attachment';
 import type { Client } from '../client-types';
 import type { Stop } from '../listening';
+import { onNextUser, userOf } from '../users';
 import { copyOf } from './copy';
 import type {
   LiveArguments,
@@ -22,8 +23,10 @@ import { valueKey } from './value-key';
 type State = LiveState<unknown>;
 type HookState = Omit<LiveResult<unknown>, 'mutate'>;
 
-/** The views that have a subscriber, by name and arguments. */
-const views = new WeakMap<Socket, Map<string, LiveView>>();
+const IDLE: HookState = { data: undefined, status: 'idle', error: undefined };
+
+/** The views that have a subscriber, by a socket's user, and by name and arguments. */
+const views = new WeakMap<object, Map<string, LiveView>>();
 
 export function liveOptionsOf(live: string | LiveOptions): LiveOptions {
   return namedOptions(live, ['skip', 'key'], 'useLive() takes the name of a live value');
@@ -38,8 +41,8 @@ export class LiveReader {
   #key: string;
   /** Present while it has a subscriber. */
   #view: LiveView | undefined;
-  /** What it showed when it last had one. A hook's client may have another socket by now. */
-  #last: { socket: Socket; view?: LiveView; state: State } | undefined;
+  /** Its latest view, and what it showed on leaving that. */
+  #latest: { user: object; view?: LiveView; state: State } | undefined;
 
   constructor(client: Client, name: string, args: unknown[]) {
     this.#client = client;
@@ -57,19 +60,24 @@ export class LiveReader {
   /** What a hook subscribes to. While it skips, it keeps the data that it had. */
   source(skip: boolean | undefined): Store<HookState> {
     if (!skip) return this.store;
-    const data = (this.#view ?? this.#last)?.state.data;
-    const idle: HookState = { data, status: 'idle', error: undefined };
+    const { user, state } = this.#latest ?? {};
+    const idle = { ...IDLE, data: (this.#view?.state ?? state)?.data };
     return createStore(
       this.#client,
-      () => idle,
-      () => () => {},
+      () => (user === this.#user ? idle : IDLE),
+      (changed) => onNextUser(this.#client.socket, changed),
     );
   }
 
+  /** A hook's client may have another socket by now, and a socket another user. */
+  get #user(): object {
+    return userOf(this.#client.socket);
+  }
+
   #get(): State {
-    if (this.#view) return this.#view.state;
-    const { socket } = this.#client;
-    const last = this.#last?.socket === socket ? this.#last.state : undefined;
+    // A listener may read it before its own turn to learn of the next user.
+    if (this.#view) return this.#view.user === this.#user ? this.#view.state : LOADING;
+    const last = this.#latest?.user === this.#user ? this.#latest.state : undefined;
     if (last?.error) return last;
     // Another store's value is there for a component's first render.
     const shared = this.#sharedView();
@@ -78,47 +86,59 @@ export class LiveReader {
 
   /** One that has failed is left to its stores, and the next store tries again. */
   #sharedView(): LiveView | undefined {
-    const view = views.get(this.#client.socket)?.get(this.#key);
+    const view = views.get(this.#user)?.get(this.#key);
     return view?.subscription.failure ? undefined : view;
   }
 
   #start(changed: () => void): Stop {
     const { socket } = this.#client;
-    const last = this.#last?.socket === socket ? this.#last : undefined;
+    const stopWatchingUser = onNextUser(socket, () => {
+      this.#leave(changed);
+      this.#join(socket, changed);
+      changed();
+    });
+    const stop = (): void => {
+      stopWatchingUser();
+      this.#leave(changed);
+    };
     const end = (): void => {
-      const { data } = (this.#view ?? last)?.state ?? LOADING;
+      stop();
+      const user = userOf(socket);
+      const data = this.#latest?.user === user ? this.#latest.state.data : undefined;
       const error = new ControllerError('DISCONNECTED', 'The client was disposed of');
-      this.#leave(socket, changed);
-      this.#last = { socket, state: { data, status: 'error', error } };
+      this.#latest = { user, state: { data, status: 'error', error } };
       changed();
     };
     const stopWatchingClient = onDispose(this.#client, end);
-    if (!stopWatchingClient) {
-      end();
-      return () => {};
-    }
-    const view = this.#sharedView() ?? new LiveView(socket, this.#name, this.#args);
-    getOrMake(views, socket, () => new Map()).set(this.#key, view);
-    if (last?.view) view.inherit(last.view);
-    view.listeners.add(changed);
-    this.#view = view;
+    if (stopWatchingClient) this.#join(socket, changed);
+    else end();
     return () => {
-      stopWatchingClient();
-      this.#leave(socket, changed);
+      stopWatchingClient?.();
+      stop();
     };
   }
 
-  #leave(socket: Socket, changed: () => void): void {
+  #join(socket: Socket, changed: () => void): void {
+    const user = userOf(socket);
+    const view = this.#sharedView() ?? new LiveView(socket, this.#name, this.#args);
+    getOrMake(views, user, () => new Map()).set(this.#key, view);
+    view.open(this.#latest?.view);
+    view.listeners.add(changed);
+    this.#view = view;
+    this.#latest = { user, view, state: view.state };
+  }
+
+  #leave(changed: () => void): void {
     const view = this.#view;
     if (!view) return;
-    const { state } = view;
+    const { state, user } = view;
     const isLive = state.status === 'live';
     this.#view = undefined;
-    this.#last = { socket, view, state: isLive ? { ...state, status: 'stale' } : state };
+    this.#latest = { user, view, state: isLive ? { ...state, status: 'stale' } : state };
     view.listeners.delete(changed);
     soon(() => {
       if (view.listeners.size) return;
-      const open = views.get(socket)!;
+      const open = views.get(user)!;
       if (open.get(this.#key) === view) open.delete(this.#key);
       view.subscription.stop();
     });

@@ -86,6 +86,8 @@ export class LiveSubscription implements Consumer {
     this.#request = this.#interruption = undefined;
     if (earlier) requests.cancel(earlier);
     this.#request = new Request({ i: 0, e: this.#name, w: MAX_WINDOW }, this.#settings, this);
+    // Or under `throttle`, a node may answer with its last value, which can be older than ours.
+    if (this.received || this.lastAsked) this.#request.frame.k = null;
     this.#countOpening();
     requests.start(this.#request, this.#args);
   }

@@ -1,6 +1,7 @@
 import type { Socket } from 'socket.io-client';
 import { reconcile } from '../../protocol/changes';
 import type { ControllerError } from '../../protocol/errors';
+import { userOf } from '../users';
 import { LiveSubscription, type Received } from './live-subscription';
 import type { LiveState } from './live-types';
 import { soon } from './store';
@@ -11,6 +12,8 @@ interface Mutation {
   change(data: unknown): unknown;
   /** Absent until its call has settled. From this request of the subscription on, the value has its outcome. */
   answeredBy?: number;
+  /** Whether the value has its outcome, and it stays only to cover an earlier change. */
+  isCovering?: boolean;
 }
 
 /** What the equal live stores of one socket share: a subscription, with optimistic changes on top. */
@@ -18,19 +21,26 @@ export class LiveView {
   state: LiveState<unknown> = LOADING;
   readonly listeners = new Set<() => void>();
   readonly subscription: LiveSubscription;
+  readonly user: object;
   #mutations: Mutation[] = [];
+  /** The last `data`, or an earlier view's. The next takes its equal parts from it. */
+  #shown: unknown;
   /** What `state.data` was made from. Absent when the mutations have changed since. */
   #basis: Received | undefined;
 
   constructor(socket: Socket, name: string, args: unknown[]) {
+    this.user = userOf(socket);
     this.subscription = new LiveSubscription(socket, name, args, () => this.#update());
-    this.subscription.ask();
-    this.#update();
   }
 
-  /** Shows the value of an earlier view as stale, until this one has its own. */
-  inherit(earlier: LiveView): void {
-    this.subscription.received ??= earlier.subscription.received;
+  /** @param earlier If it is the same user's, its value shows as stale until this one has its own. */
+  open(earlier: LiveView | undefined): void {
+    const { subscription } = this;
+    if (earlier && !subscription.received) {
+      this.#shown = earlier.#shown;
+      if (earlier.user === this.user) subscription.received = earlier.subscription.received;
+    }
+    if (!subscription.lastAsked) subscription.ask();
     this.#update();
   }
 
@@ -60,7 +70,7 @@ export class LiveView {
   #update(): void {
     const { received, isCurrent, error } = this.subscription;
     if (error || isCurrent) this.#letGo(error !== undefined);
-    const data = this.#data();
+    const data = received && (this.#shown = this.#data(received));
     const status = error ? 'error' : isCurrent ? 'live' : received ? 'stale' : 'loading';
     if (this.#needsFreshValue()) soon(() => this.#needsFreshValue() && this.subscription.refresh());
     const old = this.state;
@@ -86,28 +96,34 @@ export class LiveView {
         isBehindAnother = true;
         continue;
       }
-      // An earlier change would show on top of this one's write, as a step back. So this one stays
-      // behind it, for as long as the server's value agrees with it.
-      if (!isBehindAnother || !received || !this.#agrees(mutation, received)) this.#drop(mutation);
+      // An earlier change to the same thing would show on top of this one's write, as a step back.
+      if (isBehindAnother && received) mutation.isCovering ||= this.#covers(mutation, received);
+      if (!isBehindAnother || !mutation.isCovering) this.#drop(mutation);
     }
   }
 
-  #agrees(mutation: Mutation, { value, key }: Received): boolean {
-    return reconcile(value, this.#apply(mutation, value), key) === value;
+  /** Whether it matters that this change comes after the earlier ones, and not before them. */
+  #covers(mutation: Mutation, { value, key }: Received): boolean {
+    const earlier = this.#mutations.slice(0, this.#mutations.indexOf(mutation));
+    const inOrder = this.#applyAll([...earlier, mutation], value);
+    return reconcile(inOrder, this.#applyAll([mutation, ...earlier], value), key) !== inOrder;
   }
 
-  #data(): unknown {
-    const { received } = this.subscription;
-    const shown = this.state.data;
-    if (!received || received === this.#basis) return shown;
+  #data(received: Received): unknown {
+    const shown = this.#shown;
+    if (received === this.#basis) return shown;
     const wasPlain = this.#basis !== undefined && this.#basis.value === shown;
     this.#basis = received;
     if (wasPlain && !this.#mutations.length) return received.value;
-    const changed = this.#mutations.reduce((data, it) => this.#apply(it, data), received.value);
+    const changed = this.#applyAll(this.#mutations, received.value);
     // A change makes new objects each time it runs, and the server's own then take their place.
     const data = reconcile(shown, changed, received.key);
     if (!this.#mutations.length) received.value = data;
     return data;
+  }
+
+  #applyAll(mutations: Mutation[], value: unknown): unknown {
+    return mutations.reduce((data, mutation) => this.#apply(mutation, data), value);
   }
 
   #apply(mutation: Mutation, data: unknown): unknown {

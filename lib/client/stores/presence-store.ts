@@ -1,6 +1,7 @@
 import { realClient } from '../attachment';
 import type { Client } from '../client-types';
 import { currentMembers, type PresenceMember, watchPresence } from '../presence';
+import { onNextUser } from '../users';
 import { createStore, soon, type Store } from './store';
 
 /** The list until the server has sent one. */
@@ -43,8 +44,10 @@ export function presenceStore<Controller>(
       changed();
     };
     const stop = watchPresence(source, update, room);
+    const stopWatchingUser = onNextUser(source.socket, () => update(NOBODY));
     return () => {
       isWatching = false;
+      stopWatchingUser();
       soon(stop);
     };
   });
