@@ -1,4 +1,4 @@
-import { hasOwn, tagOf } from './changes/equality';
+import { tagOf } from './changes/equality';
 import { ControllerError } from './errors';
 import type { Weight } from './outbox';
 
@@ -127,11 +127,11 @@ function snapshotObject(value: object, weight: Weight, depth: number, converted:
   }
   // Beside an attachment, Socket.IO would take this object for the attachment's placeholder.
   if (source._placeholder === true) weight.alone = true;
-  if (weight.richValues && hasOwn(source, '__proto__')) weight.richValues.push(source);
   // V8 clones a whole object faster than it adds keys, and a spread keeps an own `__proto__` own.
   const copy = { ...source };
   for (const key in copy) {
     if (!Object.prototype.hasOwnProperty.call(copy, key)) continue;
+    if (key === '__proto__') weight.richValues?.push(source);
     const original = copy[key];
     const item = snapshot(original, weight, depth + 1);
     weight.bytes += key.length * BYTES_PER_CHARACTER + 4;

@@ -280,9 +280,10 @@ describe('without richValues', () => {
     const { methods } = createClient(socket);
     const cycle = new Map<unknown, unknown>();
     const local = Object.assign(new Date(0), { toJSON: () => 'local' });
-    const values = [DAY, new Map([['secret', 1n]]), cycle.set(1, cycle), local];
+    const zoned = Object.assign(new Date(0), { toISOString: () => 'zoned' });
+    const values = [DAY, new Map([['secret', 1n]]), cycle.set(1, cycle), local, zoned];
     const results = await Promise.all(values.map((value) => methods.echo(value)));
-    expect(results).toEqual([DAY.toISOString(), {}, {}, 'local']);
+    expect(results).toEqual([DAY.toISOString(), {}, {}, 'local', 'zoned']);
     await methods.ask((set, answer) => answer([set, new Set([2])]));
     expect(await answered.promise).toEqual([{}, {}]);
     expect(JSON.stringify(sent)).toMatch('local');

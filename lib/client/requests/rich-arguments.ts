@@ -15,12 +15,19 @@ export interface Alternatives {
   json: Form;
 }
 
+/** What writes a date as JSON. A program may replace either, before this module is loaded or after. */
+const [TO_JSON, TO_ISO_STRING] = (['toJSON', 'toISOString'] as const).map((name): unknown => {
+  const method: unknown = Reflect.get(Date.prototype, name);
+  return String(method).includes('[native code]') && method;
+});
+
 /** Whether a server that ignores the table gets what JSON would have given it. */
 function suitsAnyServer(value: unknown): boolean {
   // Many programs give BigInt a `toJSON` that writes its digits.
   if (typeof value === 'bigint') return (value as { toJSON?(): unknown }).toJSON?.() === `${value}`;
   if (tagOf(value) !== '[object Date]') return false;
   const date = value as Date;
+  if (date.toJSON === TO_JSON && date.toISOString === TO_ISO_STRING) return true;
   return date.toJSON() === isoStringOf(new Date(date.getTime()));
 }
 
