@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { Exclude } from 'class-transformer';
+import { Exclude, Transform, Type } from 'class-transformer';
 import { IsDate } from 'class-validator';
 import { richValues } from 'socket.io-driver';
 import { createClient } from 'socket.io-driver/client';
@@ -32,6 +32,26 @@ test('a class takes the mixin, and @Exclude holds in a Map and a Set', async () 
   const { methods } = createClient(await connect('/a'));
   expect(await methods.echo(SAMPLE)).toEqual(SAMPLE);
   expect(await methods.list()).toEqual(new Map([[1n, new Set([{ since: DAY }])]]));
+});
+
+test('a body that becomes an instance keeps its Maps and Sets', async () => {
+  class Trip {
+    @Type(() => Booking) stops!: Set<Booking>;
+    @Transform(({ obj }) => obj.count.size) count!: number;
+  }
+  const got = jest.fn();
+  class Trips {
+    @OnMessage('plan') plan(@MessageBody() trip: Trip) {
+      got(trip);
+    }
+  }
+  const { socket } = await connectTo([Trips], { richValues: true });
+  const deep = [{ ...SAMPLE, sets: new Set([new Set([SAMPLE.by])]) }];
+  const stops = new Set([{ at: DAY }]);
+  await createClient(socket).methods.plan({ ...SAMPLE, deep, stops, count: SAMPLE.by });
+  const [trip] = got.mock.calls[0];
+  expect(trip).toEqual({ ...SAMPLE, deep, stops, count: 1 });
+  expect([trip.constructor, [...trip.stops][0].constructor]).toEqual([Trip, Booking]);
 });
 
 test('with the option, a rich value is validated as what it is', async () => {

@@ -1,3 +1,4 @@
+import { isMap, isSet } from 'node:util/types';
 import { ControllerError } from '../../protocol/errors';
 import { isPlain } from '../../protocol/changes/equality';
 import type { BodyType, Class, Key } from '../metadata/records';
@@ -41,6 +42,28 @@ export function isPlainData(value: unknown): boolean {
   return isPlain(value);
 }
 
+/** class-transformer turns a Set into an array, and drops a Map's values. Mends `made` in place. */
+function restoreCollections(made: unknown, sent: unknown): unknown {
+  if (made === sent || typeof made !== 'object' || !made) return made;
+  if (isMap(sent)) {
+    // One that has values is the work of a `@Transform`.
+    const isEmptied =
+      isMap(made) && made.size === sent.size && [...made.values()].every((it) => it === undefined);
+    return isEmptied ? sent : made;
+  }
+  if (isSet(sent)) {
+    return Array.isArray(made) ? new Set(restoreCollections(made, [...sent]) as unknown[]) : made;
+  }
+  if (!isPlain(sent) && !Array.isArray(sent)) return made;
+  for (const [key, part] of Object.entries(sent)) {
+    if (typeof part !== 'object' || !Object.hasOwn(made, key)) continue;
+    const madePart: unknown = Reflect.get(made, key);
+    const restored = restoreCollections(madePart, part);
+    if (restored !== madePart) Reflect.set(made, key, restored);
+  }
+  return made;
+}
+
 /** Makes an instance of an object, and instances of an array's objects. */
 export function compileConversion(
   where: string,
@@ -53,7 +76,7 @@ export function compileConversion(
     // A middleware may have made the instance already.
     if (!isPlainData(value) || value instanceof type) return value;
     try {
-      return transformer.plainToInstance(type, value, options);
+      return restoreCollections(transformer.plainToInstance(type, value, options), value);
     } catch (cause) {
       if (cause instanceof ControllerError) throw cause;
       const details = [{ path: [], message: 'The value could not be converted' }];
