@@ -56,8 +56,8 @@ async function startNode(makeAdapter) {
 const CHARACTERS = [...`"#*?[]\\{}'$;: é\0`];
 
 describe.each([
-  ['Redis on node-redis', '[\\', pair(createAdapter, 'node-redis')],
-  ['Redis on ioredis', '#*?[\\', pair(createAdapter, 'ioredis')],
+  ['Redis on node-redis', '', pair(createAdapter, 'node-redis')],
+  ['Redis on ioredis', '#', pair(createAdapter, 'ioredis')],
   ['sharded', '#', pair(createShardedAdapter, 'node-redis')],
   ['sharded, static', '', pair(createShardedAdapter, 'ioredis', { subscriptionMode: 'static' })],
   ['Streams', '', async () => createStreamsAdapter(await client('node-redis'), () => {})],
@@ -94,16 +94,62 @@ describe.each([
   });
 });
 
-test.each([
-  [undefined, 53],
-  [{ channelPrefix: 'a' }, 61],
-])('Postgres with %j carries names of up to %i bytes', async (options, max) => {
-  const [one, two] = [await startNode(onPostgres(options)), await startNode(onPostgres(options))];
-  const name = '/rooms/é'.padEnd(max - 1, 'x');
-  await expect(one.connect(`${name}x`)).rejects.toThrow(`more than ${max} bytes`);
-  const [near] = [await one.connect(name), await two.connect(name)];
-  await until('both nodes have it', async () => (await near.emitWithAck('count')) === 2);
-});
+test.each(['node-redis', 'ioredis'])(
+  'on %s, a wildcard in a name doubles nothing, even after a reconnect, and leaves nothing',
+  async (library) => {
+    const key = `wild-${library}`;
+    const [admin, subscriber] = [await client('ioredis'), await client(library)];
+    const one = await startNode(async () =>
+      createAdapter(await client(library), subscriber, { key }),
+    );
+    const two = await startNode(pair(createAdapter, library, { key }));
+    const names = ['/rooms/7', '/rooms/*', '/rooms/?', '/rooms/[7]'];
+    const sockets = await Promise.all(names.map((name) => one.connect(name)));
+    const probes = sockets.map((socket) => collect(socket, 'probe'));
+    const heard = sockets.map((socket) => collect(socket, 'said'));
+
+    const isBack = new Promise((resolve) => subscriber.once('ready', resolve));
+    await admin.client('KILL', 'TYPE', 'pubsub');
+    await isBack;
+    await until('each name hears the other node', () => {
+      for (const name of names) two.io.of(name).emit('probe');
+      return probes.every((it) => it.length);
+    });
+    for (const name of names) two.io.of(name).emit('said', name);
+    for (const name of names) two.io.of(name).emit('end');
+    await Promise.all(sockets.map((socket) => next(socket, 'end')));
+    expect(heard).toEqual(names.map((name) => [name]));
+
+    await two.io.close();
+    for (const socket of sockets) socket.disconnect();
+    const listeners = (name) => admin.publish(`${key}#${name}#nobody#`, '');
+    await until('no pattern is left', async () =>
+      (await Promise.all(names.map(listeners))).every((count) => count === 0),
+    );
+  },
+);
+
+test.each([undefined, { channelPrefix: 'a' }])(
+  'Postgres with %j carries long names that start alike, and keeps them apart',
+  async (options) => {
+    const [one, two] = [await startNode(onPostgres(options)), await startNode(onPostgres(options))];
+    // One of the two prefixes puts the end of the channel inside a character.
+    const [a, b] = ['a', 'b'].map((end) => `/rooms/x${'€'.repeat(30)}${end}`);
+    const [nearA, nearB] = [await one.connect(a), await one.connect(b)];
+    const [farA, farB] = [await two.connect(a), await two.connect(b)];
+    const overheard = collect(farB, 'said');
+    await until('both nodes have it', async () => (await nearA.emitWithAck('count')) === 2);
+    nearA.emit('say', Buffer.from('a'));
+    expect(await next(farA, 'said')).toEqual(Buffer.from('a'));
+
+    farA.disconnect();
+    await until('one node has closed it', async () => (await nearA.emitWithAck('count')) === 1);
+    nearB.emit('say', 'b');
+    await next(farB, 'said');
+    expect(overheard).toEqual(['b']);
+    expect([...one.errors, ...two.errors]).toEqual([]);
+  },
+);
 
 test("the application's own dynamic namespaces are screened too, and the connection stays", async () => {
   const { io, client } = await startNode(onPostgres());

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { io } from 'socket.io-client';
 import ts from 'typescript';
@@ -23,14 +23,17 @@ test('the set-up for Postgres prints what it says', async () => {
   expect(await project.run(snippet, { POSTGRES_URL: postgres.url })).toEqual(snippet.prints);
 }, 60_000);
 
-// NestJS comes from the benchmark's packages: `npm ci --prefix bench`.
 test("the recipe for NestJS serves a controller from Nest's container", async () => {
+  const nest = join(root, 'bench/node_modules/@nestjs');
+  if (!existsSync(nest)) {
+    throw new Error("This test takes NestJS from the benchmark's packages: npm ci --prefix bench");
+  }
   const code = blockOf('docs/decorators.md', 'typescript');
   const { project, remove } = createProject([]);
   afterTest(remove);
   const folder = join(project, 'nest');
   mkdirSync(join(folder, 'node_modules'), { recursive: true });
-  symlinkSync(join(root, 'bench/node_modules/@nestjs'), join(folder, 'node_modules/@nestjs'));
+  symlinkSync(nest, join(folder, 'node_modules/@nestjs'));
   const main = join(folder, 'main.mjs');
   writeFileSync(main, ts.transpile(code, { ...compilerOptions, module: ts.ModuleKind.ES2022 }));
 

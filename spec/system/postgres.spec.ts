@@ -1,5 +1,7 @@
 import { createAdapter } from '@socket.io/postgres-adapter';
 import { Pool } from 'pg';
+import { Server } from 'socket.io';
+import { Adapter } from 'socket.io-adapter';
 import { until } from '../../soak/until';
 import { afterTest, collect, next } from '../support/loopback';
 import { startPostgres } from '../support/postgres';
@@ -13,10 +15,10 @@ let postgres: Awaited<ReturnType<typeof startPostgres>>;
 beforeAll(async () => (postgres = await startPostgres()));
 afterAll(() => postgres.stop());
 
-const newPool = () => new Pool({ connectionString: postgres.url, max: 2 });
+const newPool = (url = postgres.url) => new Pool({ connectionString: url, max: 2 });
 
-async function startNode() {
-  const pool = newPool();
+async function startNode(url?) {
+  const pool = newPool(url);
   const node = await startDriver({}, { adapter: createAdapter(pool) });
   // It hangs if a connection was never given back.
   afterTest(() => node.io.close().then(() => pool.end()));
@@ -24,8 +26,8 @@ async function startNode() {
   return { ...node, pool };
 }
 
-async function startPair() {
-  const [one, two] = [await startNode(), await startNode()];
+async function startPair(url?) {
+  const [one, two] = [await startNode(url), await startNode(url)];
   const [near, far] = [await one.connect('/rooms/7'), await two.connect('/rooms/7')];
   const room = one.io.of('/rooms/7');
   const probes = collect(far, 'probe');
@@ -83,11 +85,44 @@ test('more outages than the pool has connections are reported, and outlasted', a
   expect(new Set(one.errors.map(({ event }) => event))).toEqual(new Set(['adapter']));
 });
 
-test('a fixed name that is too long is reported, and costs other namespaces nothing', async () => {
-  const { one, expectDelivered } = await startPair();
-  one.setup('/'.padEnd(60, 'x'), {}).namespace.emit('lost');
+test('a long name reaches a node that has only the adapter', async () => {
+  const name = '/rooms/x'.padEnd(40, '€');
+  const pool = newPool();
+  const plain = new Server({ adapter: createAdapter(pool) });
+  afterTest(async () => {
+    for (const it of [name, '/']) await plain.of(it).adapter.close();
+    await pool.end();
+  });
+  const heard = collect(plain.of(name), 'hello');
+  const room = (await startNode()).io.of(name);
+  await until('it is heard', () => room.serverSideEmit('hello', 1) && heard.length > 0);
+});
+
+test("text that the database's encoding lacks is reported, and costs others nothing", async () => {
+  await postgres.query("CREATE DATABASE latin ENCODING 'LATIN1' TEMPLATE template0");
+  const { one, two, room, expectDelivered } = await startPair(
+    postgres.url.replace(/\w+$/, 'latin'),
+  );
+  const heard = collect(['/rooms/☃', '/rooms/8'].map((name) => one.io.of(name))[1], 'hello');
+  room.emit('lost', '☃');
   await expectDelivered(['kept']);
-  expect(one.errors[0]!.error.message).toMatch(/too long/);
+  expect(one.errors[0]!.error.message).toMatch(/no equivalent in encoding/);
+  const sender = two.io.of('/rooms/8');
+  await until('it is heard', () => sender.serverSideEmit('hello', 1) && heard.length > 0);
+});
+
+test('an adapter that is built differently is left alone, with a warning, and names are screened', async () => {
+  const warn = jest.spyOn(console, 'warn').mockImplementation(() => {});
+  afterTest(() => warn.mockRestore());
+  const link = Object.freeze({ pool: {}, channels: [] });
+  const adapter = class extends Adapter {
+    client = link;
+  };
+  const { setup, connect } = await startDriver({}, { adapter });
+  setup('/rooms/:id', {});
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/not built like 0.5/)]]);
+  await connect('/rooms/7');
+  await expect(connect('/rooms/"')).rejects.toThrow('Percent-encode');
 });
 
 test('what is emitted just before closing reaches the other node', async () => {

@@ -1,7 +1,7 @@
 import type { Namespace, Server } from 'socket.io';
 import { getOrMake } from '../../helpers/collections';
 import { AdapterFailures } from '../adapters/adapter-failures';
-import { refusalReason } from '../adapters/names';
+import { escapeNamesInPatterns, refusalReason } from '../adapters/names';
 import { mendPostgres } from '../adapters/postgres/mend';
 import { admitThroughGuards } from '../connection/admission';
 import { ServedNamespace } from '../connection/served-namespace';
@@ -55,11 +55,12 @@ export class Registry implements Directory, Copy {
         ? { code: 'INVALID_INPUT', message: `Invalid namespace: ${reason}` }
         : undefined;
     });
-    withEachAdapter(io.sockets, () =>
+    withEachAdapter(io.sockets, (adapter) => {
+      escapeNamesInPatterns(adapter);
       mendPostgres(io.sockets.adapter, (error) =>
         this.#adapterFailures.report(error, '/', 'adapter'),
-      ),
-    );
+      );
+    });
     // Its adapter leads to the Redis clients before any dynamic namespace has used them.
     this.#adapterFailures.contain(io.sockets);
   }

@@ -1,5 +1,5 @@
 import type { Namespace, Server } from 'socket.io';
-import type { PostgresLink } from './postgres-link';
+import { isPostgres } from './postgres-link';
 import { namespacesOf } from './server';
 
 type Prepare = (adapter: object) => void;
@@ -49,29 +49,19 @@ export function missingMembersOf(adapter: object): string[] {
 
 /** What tells the official adapters apart, even in a bundle that has renamed their classes. */
 interface AdapterInternals {
-  /** Postgres 0.5. */
-  client?: Partial<PostgresLink>;
-  /** Postgres before 0.5, where `channel` is the prefix and the name. */
-  pool?: object;
-  channel?: string;
   requestChannel?: string;
   pubClient?: { pSubscribe?: unknown };
   opts?: { subscriptionMode?: string };
 }
 
-export type Channels =
-  | { kind: 'postgres'; prefix: string }
-  | { kind: 'node-redis' | 'ioredis' | 'channel per room' | 'text' };
+type ChannelKind = 'postgres' | 'ioredis' | 'channel per room' | 'text';
 
 /** How the main namespace's adapter uses names. Nothing for one that keeps them as they are. */
-export function channelsOf(adapter: object): Channels | undefined {
-  const { client, pool, channel, requestChannel, pubClient, opts } = adapter as AdapterInternals;
-  const { name } = adapter.constructor;
-  if (client?.pool || (pool && channel) || name === 'PostgresAdapter') {
-    const prefix = channel?.slice(0, -1) ?? `${client?.opts?.channelPrefix ?? 'socket.io'}#`;
-    return { kind: 'postgres', prefix };
-  }
-  if (requestChannel) return { kind: pubClient?.pSubscribe ? 'node-redis' : 'ioredis' };
-  if (opts?.subscriptionMode?.startsWith('dynamic')) return { kind: 'channel per room' };
-  return pubClient || /^(RedisStreams|Mongo)Adapter/.test(name) ? { kind: 'text' } : undefined;
+export function channelKindOf(adapter: object): ChannelKind | undefined {
+  const { requestChannel, pubClient, opts } = adapter as AdapterInternals;
+  if (isPostgres(adapter)) return 'postgres';
+  if (requestChannel && !pubClient?.pSubscribe) return 'ioredis';
+  if (opts?.subscriptionMode?.startsWith('dynamic')) return 'channel per room';
+  const isRemote = pubClient || /^(RedisStreams|Mongo)Adapter/.test(adapter.constructor.name);
+  return isRemote ? 'text' : undefined;
 }

@@ -32,9 +32,23 @@ export interface PostgresLink {
 
 const METHODS = ['scheduleReconnection', 'addNamespace', 'publish', 'close'] as const;
 
-/** Nothing for another adapter, or for a version that is built differently. */
+/** Any version, even in a bundle that has renamed its class. Before 0.5, it had the pool itself. */
+export function isPostgres(adapter: object): boolean {
+  const { client, pool, channel } = adapter as {
+    client?: PostgresLink;
+    pool?: Pool;
+    channel?: string;
+  };
+  return !!(client?.pool || (pool && channel)) || adapter.constructor.name === 'PostgresAdapter';
+}
+
+/** Nothing for a version that is built differently. */
 export function postgresLinkOf(adapter: object): PostgresLink | undefined {
   const link = (adapter as { client?: PostgresLink }).client;
-  const isKnown = link?.pool && link.opts && link.channels && METHODS.every((it) => it in link);
+  const isKnown =
+    link?.pool &&
+    link.channels instanceof Set &&
+    typeof link.opts?.channelPrefix === 'string' &&
+    METHODS.every((it) => typeof link[it] === 'function');
   return isKnown ? link : undefined;
 }

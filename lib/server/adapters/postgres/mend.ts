@@ -1,21 +1,34 @@
 import { onceASecond } from '../../../helpers/once-a-second';
-import { type PostgresLink, postgresLinkOf, type Queryable } from '../../socket-io/postgres-link';
+import {
+  isPostgres,
+  type PostgresLink,
+  postgresLinkOf,
+  type Queryable,
+} from '../../socket-io/postgres-link';
 import { settlesWithin } from '../../support/deadline';
+import { Channels, shortened } from './channels';
 import { superviseListener } from './listener';
 import { type Notification, Outbox } from './outbox';
 
 /** Postgres wants less than 8,000 bytes, and the adapter would try exactly that many. */
 const MAX_PAYLOAD = 7999;
+/** Any other statement goes to the pool as it is. */
+const NOTIFY = 'SELECT pg_notify($1, $2)';
 /** `MessageType.ADAPTER_CLOSE` of socket.io-adapter. */
 const ADAPTER_CLOSE = 13;
 /** How long `io.close()` waits for the last messages, after which the application ends the pool. */
 const CLOSE_TIMEOUT = 1000;
 
+const UNKNOWN_VERSION =
+  'socket.io-driver: this version of the Postgres adapter is not built like 0.5, so an outage may ' +
+  'end the process, and messages may be reordered or, in a namespace with a long name, lost.';
+
 /** The same in every copy of the package. */
 const MENDED = Symbol.for('socket.io-driver.postgres.1');
 
 function sendThroughOutbox(link: PostgresLink, outbox: Outbox): void {
-  const { publish, channels, opts } = link;
+  const { publish, opts } = link;
+  const channels = new Channels(link.channels, outbox);
   const channelOf = (name: string): string => `${opts.channelPrefix}#${name}`;
 
   /** Lets the adapter encode a message, and store it if it is long, but keeps back its `NOTIFY`. */
@@ -23,8 +36,9 @@ function sendThroughOutbox(link: PostgresLink, outbox: Outbox): void {
     let notification: Notification | undefined;
     const pool: Queryable = {
       async query(text, values) {
-        if (!text.includes('pg_notify')) return link.pool.query(text, values);
-        notification = values as Notification;
+        if (text !== NOTIFY) return link.pool.query(text, values);
+        const [channel, payload] = values as Notification;
+        notification = [shortened(channel), payload];
         return undefined;
       },
     };
@@ -32,15 +46,9 @@ function sendThroughOutbox(link: PostgresLink, outbox: Outbox): void {
     return notification;
   }
 
-  link.addNamespace = (name) => {
-    channels.add(channelOf(name));
-    outbox.command('LISTEN', channelOf(name));
-  };
+  link.addNamespace = (name) => channels.open(channelOf(name));
   link.publish = (message) => {
-    // The adapter would go on listening to every name that a client has ever tried.
-    if (message.type === ADAPTER_CLOSE && channels.delete(channelOf(message.nsp))) {
-      outbox.command('UNLISTEN', channelOf(message.nsp));
-    }
+    if (message.type === ADAPTER_CLOSE) channels.close(channelOf(message.nsp));
     return outbox.send(prepare(message).catch((error) => void opts.errorHandler(error)));
   };
 }
@@ -50,8 +58,10 @@ export function mendPostgres(
   adapter: { close(): unknown },
   report: (error: unknown) => void,
 ): void {
+  if (!isPostgres(adapter)) return;
   const link = postgresLinkOf(adapter);
-  if (!link || MENDED in link) return;
+  if (!link) return console.warn(UNKNOWN_VERSION);
+  if (MENDED in link) return;
   Object.defineProperty(link, MENDED, {});
 
   const { opts } = link;

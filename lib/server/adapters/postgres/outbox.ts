@@ -1,5 +1,4 @@
 import type { PostgresLink } from '../../socket-io/postgres-link';
-import { MAX_POSTGRES_CHANNEL } from '../names';
 
 export type Notification = [channel: string, payload: string];
 
@@ -10,6 +9,8 @@ interface Entry {
 }
 
 const MAX_BATCH = 500;
+/** The class of SQLSTATE codes for text that the database's encoding lacks. */
+const DATA_EXCEPTION = /^22/;
 const NOTIFY_ALL = 'SELECT pg_notify(c, p) FROM unnest($1::text[], $2::text[]) AS t(c, p)';
 
 /**
@@ -49,10 +50,10 @@ export class Outbox {
     do {
       // Lets the rest of a burst join.
       await Promise.resolve();
-      const commands = this.#commands.splice(0).join(';');
+      const commands = this.#commands.splice(0);
       const entries = this.#entries.splice(0, MAX_BATCH);
       // With no connection, the adapter listens to its channels when it has one again.
-      if (commands) await this.link.client?.query(commands).catch(this.fail);
+      await this.#together(commands, (some) => this.link.client?.query(some.join(';')));
       await this.#notify(await Promise.all(entries.map((it) => it.notification)));
       for (const { done } of entries) done();
     } while (this.#commands.length || this.#entries.length);
@@ -62,20 +63,28 @@ export class Outbox {
   async #notify(notifications: (Notification | undefined)[]): Promise<void> {
     const channelsByPayload = new Map<string, string>();
     const flush = async (): Promise<void> => {
-      const values = [[...channelsByPayload.values()], [...channelsByPayload.keys()]];
+      await this.#together([...channelsByPayload.keys()], (payloads) => {
+        const channels = payloads.map((it) => channelsByPayload.get(it));
+        return (this.link.client ?? this.link.pool).query(NOTIFY_ALL, [channels, payloads]);
+      });
       channelsByPayload.clear();
-      await (this.link.client ?? this.link.pool).query(NOTIFY_ALL, values).catch(this.fail);
     };
     for (const [channel, payload] of notifications.filter((it) => it !== undefined)) {
-      // It would fail the whole statement.
-      if (Buffer.byteLength(channel) > MAX_POSTGRES_CHANNEL) {
-        this.fail(new Error(`The Postgres channel ${channel} is too long. Shorten the namespace.`));
-        continue;
-      }
       // Postgres delivers equal notifications of one transaction only once.
       if (channelsByPayload.has(payload)) await flush();
       channelsByPayload.set(payload, channel);
     }
-    if (channelsByPayload.size) await flush();
+    await flush();
+  }
+
+  /** One item's text can fail the whole statement, and must not cost the others anything. */
+  async #together(items: string[], query: (items: string[]) => unknown): Promise<void> {
+    try {
+      if (items.length) await query(items);
+    } catch (error) {
+      const isAboutText = DATA_EXCEPTION.test(String((error as { code?: string }).code));
+      if (items.length === 1 || !isAboutText) return this.fail(error);
+      for (const item of items) await this.#together([item], query);
+    }
   }
 }
