@@ -15,9 +15,10 @@ export async function serve(plan: Plan): Promise<Server> {
         read: ({ after = -1 }: { after?: number }) => rows.slice(after + 1),
         cursor: ({ id }) => id,
       }),
-      async write(): Promise<void> {
+      async write(): Promise<null> {
         write();
         await wake(this.nsp, changed);
+        return null;
       },
     },
   });
