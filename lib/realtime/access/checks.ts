@@ -1,4 +1,6 @@
 import type { Socket } from 'socket.io';
+import { ControllerError } from '../../index';
+import { isRecord } from '../../helpers/records';
 import { idleAfter, type Timer } from '../../helpers/timers';
 import { contain } from './dismiss';
 
@@ -27,6 +29,12 @@ const FIRST_RETRY = 1000;
 /** The rest of the interval is left for the check itself. */
 const PERIOD_SHARE = 0.9;
 
+/** As in a guard, a `ControllerError` says no, unless it says "not now". */
+export function isRefusal(error: unknown): boolean {
+  if (!(error instanceof ControllerError)) return false;
+  return !isRecord(error.details) || typeof error.details.retryAfter !== 'number';
+}
+
 function ignore(): void {}
 
 /**
@@ -36,7 +44,7 @@ function ignore(): void {}
  */
 export class Checks {
   /** Runs `scope` for the socket's open subscriptions. Never rejects. */
-  runScopes: (() => Promise<void>) | undefined;
+  runScopes: ((isExcused?: (error: unknown) => boolean) => Promise<void>) | undefined;
   #socket: Socket;
   /** Each with the number of the check whose verdict is in force. */
   #conditions = new Map<Condition, number>();
@@ -124,6 +132,7 @@ export class Checks {
 
   /** A condition that fails or hangs does not spare the later ones: they may use another database. */
   async #run(check: Check, conditions: Condition[], hasAllVerdicts: boolean): Promise<void> {
+    let hasAnyVerdict = false;
     for (const condition of conditions) {
       if (this.#isStopped) return;
       try {
@@ -131,6 +140,7 @@ export class Checks {
         const act = await condition.ask();
         if (this.#isStopped || this.#conditions.get(condition)! > check.number) return;
         this.#conditions.set(condition, check.number);
+        hasAnyVerdict = true;
         act();
       } catch (error) {
         hasAllVerdicts = false;
@@ -139,8 +149,11 @@ export class Checks {
     }
     if (this.#isStopped) return;
     check.asking = undefined;
-    // While the database is down a scope would throw too, and so end its subscription.
-    if (!hasAllVerdicts) return;
+    if (!hasAllVerdicts) {
+      // A scope may fail of the same outage, which must not end its subscription. The retry runs it again.
+      if (hasAnyVerdict) await this.runScopes?.((error) => !isRefusal(error));
+      return;
+    }
     clearTimeout(this.#giveUpTimer);
     this.#giveUpTimer = undefined;
     // A later check may be for a `recheck`, which this one's verdicts are too old to answer.

@@ -9,6 +9,8 @@ import { ANY_USER, EVERYONE, recheckHints, subjectOf } from './recheck';
 const RETRY_AFTER = 1000;
 const SCOPE_TIMEOUT = 5000;
 
+export type Rescope = (timeout: number, isExcused?: (error: unknown) => boolean) => Promise<void>;
+
 const bySocket = new WeakMap<Socket, SocketAccess>();
 
 /** Those whose controller has `authorized`. An earlier guard cannot tell from its socket. */
@@ -32,11 +34,11 @@ export class SocketAccess implements SocketObserver {
   }
 
   /** Includes the scopes of the socket's feeds and live values in its checks. */
-  static watchScopes(socket: Socket, rescope: (timeout: number) => Promise<void>): void {
+  static watchScopes(socket: Socket, rescope: Rescope): void {
     // A guard, a last hook or an emitter may read a live value, but none of them subscribes.
     if (!socket.connected) return;
     const access = SocketAccess.of(socket);
-    access.checks.runScopes ??= () => rescope(SCOPE_TIMEOUT);
+    access.checks.runScopes ??= (isExcused) => rescope(SCOPE_TIMEOUT, isExcused);
     access.identify();
   }
 

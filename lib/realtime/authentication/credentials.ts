@@ -1,6 +1,7 @@
 import type { Socket } from 'socket.io';
-import { ControllerError, reportError } from '../../index';
+import { reportError } from '../../index';
 import { isRecord } from '../../helpers/records';
+import { isRefusal } from '../access/checks';
 import { contain, dismiss } from '../access/dismiss';
 import { SocketAccess } from '../access/socket-access';
 import { emitDirectly } from '../emit-directly';
@@ -10,12 +11,6 @@ import type { Verdict } from './verdict';
 type Auth = Record<string, unknown>;
 
 export type Check = (auth: Auth, socket: Socket) => Promise<Verdict | undefined>;
-
-/** As in a guard, a `ControllerError` says no, unless it says "not now". */
-function isRefusal(error: unknown): boolean {
-  if (!(error instanceof ControllerError)) return false;
-  return !isRecord(error.details) || typeof error.details.retryAfter !== 'number';
-}
 
 /** The credentials that one socket last had accepted. It keeps `data.user` in step with them. */
 export class Credentials {

@@ -54,8 +54,11 @@ export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Ite
     return this.#scope;
   }
 
-  rescope(timeout: number): Promise<void> {
-    return this.#runScope(() => withinTime(timeout, 'scope()', this.#settings.findScope!));
+  rescope(timeout: number, isExcused?: (error: unknown) => boolean): Promise<void> {
+    return this.#runScope(
+      () => withinTime(timeout, 'scope()', this.#settings.findScope!),
+      isExcused,
+    );
   }
 
   [Symbol.asyncIterator](): this {
@@ -98,7 +101,10 @@ export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Ite
     return DONE;
   }
 
-  async #runScope(find: () => Promise<Scope>): Promise<void> {
+  async #runScope(
+    find: () => Promise<Scope>,
+    isExcused?: (error: unknown) => boolean,
+  ): Promise<void> {
     const run = ++this.#runs;
     try {
       const scope = await find();
@@ -107,7 +113,7 @@ export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Ite
       this.#scopeRun = run;
       if (scope.key !== this.#scope.key) this.#move(scope);
     } catch (error) {
-      this.fail(error);
+      if (!isExcused?.(error)) this.fail(error);
     }
   }
 

@@ -112,11 +112,30 @@ test('while the database is down no subscription ends, and the change is found a
   const ann = showing(await enter('ann'));
   await ann.shows('secret');
   db.isDown = true;
+  scope.mockRejectedValueOnce(new Error('The database is down'));
   roles.ann = 'guest';
   await recheck(io, 'ann');
-  expect(scope).toHaveBeenCalledTimes(1);
+  expect(scope).toHaveBeenCalledTimes(2);
   db.isDown = false;
   expect((await ann.shows('public')).status).toBe('live');
+});
+
+test('while only the sessions are down, a scope still moves and still refuses', async () => {
+  const { roles, methods } = views();
+  let verify = (auth): any => ({ user: auth });
+  const { io, enter } = await startBoards({
+    definition: { methods },
+    verify: (auth) => verify(auth),
+  });
+  const ann = showing(await enter('ann'));
+  await ann.shows('secret');
+  verify = () => Promise.reject(new Error('down'));
+  roles.ann = 'guest';
+  await recheck(io, 'ann');
+  await ann.shows('public');
+  roles.ann = '';
+  await recheck(io, 'ann');
+  expect((await ann.until(({ status }) => status === 'error')).error.code).toBe('FORBIDDEN');
 });
 
 test('a controller with neither mixin has its scopes run at a recheck of that user', async () => {
