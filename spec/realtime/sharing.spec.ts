@@ -118,6 +118,32 @@ test('a client that takes no alias gets frames with its own id', async () => {
   ]);
 });
 
+test.each(['an event', 'a failure', 'a disconnection'])(
+  'a shared item stays ahead of %s that follows at once',
+  async (what) => {
+    const { io, setup, connect } = await startDriver();
+    const rows: number[] = [];
+    const follow = {
+      'an event': () => io.of('/a').emit('after'),
+      'a failure': () => Promise.reject(new Error('Down')),
+      'a disconnection': () => io.of('/a').disconnectSockets(),
+    }[what]!;
+    // The second read begins in the tick in which the first one's item is sent.
+    const read = async ({ after }: any) => (after ? (await null, await follow(), []) : rows);
+    const { namespace } = setup('/a', {
+      methods: { items: feed({ read, cursor: Number, pollInterval: NEVER }) },
+    });
+    const sockets = [await connect('/a'), await connect('/a')];
+    const heard = recorder();
+    for (const socket of sockets) reading(clientOf(socket).streams.items());
+    for (let trips = 0; trips < 3; trips++) await Promise.all(sockets.map(roundTrip));
+    sockets[0].onAny((event, frames) => heard.push(frames ?? event)).on('disconnect', heard.push);
+    rows.push(1);
+    await wake(namespace, 'items');
+    expect((await heard.until(({ length }) => length > 1))[0]).toEqual([{ g: 1, s: [1], k: 1 }]);
+  },
+);
+
 test('an alias that is used again leads to the new stream, beside calls', async () => {
   const { clients, add } = await start();
   const [client] = clients;

@@ -8,7 +8,8 @@ export function tagOf(value: unknown): string {
 }
 
 export function isPlain(value: unknown): value is Plain {
-  return typeof value === 'object' && tagOf(value) === '[object Object]';
+  if (typeof value !== 'object' || !value) return false;
+  return value.constructor === Object || tagOf(value) === '[object Object]';
 }
 
 export function hasOwn(object: Plain, name: string): boolean {

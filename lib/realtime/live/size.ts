@@ -1,16 +1,16 @@
 import { isDate } from 'node:util/types';
+import { isPlain } from '../../protocol/changes/equality';
 
 /** The bytes of a copied value's JSON, leaving out escapes. */
 export function sizeOf(value: unknown): number {
   if (typeof value === 'string') return Buffer.byteLength(value) + 2;
   if (typeof value !== 'object' || !value) return String(value).length;
   let size = 1;
-  if (Symbol.iterator in value) {
+  if (!isPlain(value)) {
+    if (isDate(value)) return sizeOf(value.toJSON());
     for (const item of value as Iterable<unknown>) size += sizeOf(item) + 1;
     return size;
   }
-  for (const name of Object.keys(value)) {
-    size += name.length + sizeOf((value as Record<string, unknown>)[name]) + 4;
-  }
-  return size === 1 && isDate(value) ? sizeOf(value.toJSON()) : size;
+  for (const name of Object.keys(value)) size += name.length + sizeOf(value[name]) + 4;
+  return size;
 }

@@ -1,5 +1,4 @@
 import { isBoxedPrimitive, isDate, isMap, isSet } from 'node:util/types';
-import { setOwn } from '../../protocol/changes/change';
 import { isBinary } from '../../protocol/snapshot';
 
 /** A change nests three times as deep as its value, and a frame may nest 1,000 deep. */
@@ -42,10 +41,12 @@ function copyObject(value: object, depth: number): unknown {
     if (isSet(value)) return new Set(copyItems([...value], depth));
     if (isBoxedPrimitive(value)) return copyOf(value.valueOf());
   }
-  const copy = {};
-  for (const name of Object.keys(value)) {
-    const item = copyOf((value as Record<string, unknown>)[name], depth);
-    if (item !== undefined) setOwn(copy, name, item);
+  // V8 clones a whole object faster than it adds keys, and a spread keeps an own `__proto__` own.
+  const copy: Record<string, unknown> = { ...value };
+  for (const name of Object.keys(copy)) {
+    const item = copyOf(copy[name], depth);
+    if (item === undefined) delete copy[name];
+    else if (item !== copy[name]) copy[name] = item;
   }
   return copy;
 }

@@ -35,6 +35,7 @@ import {
 } from './frame-reply';
 import { convertToBuffers } from './buffers';
 import { checkCollisions } from './colliding-keys';
+import { fanOut, flushFanOut, MAX_FAN_OUT_BYTES } from './fan-out';
 import { beginReceiving, endReceiving, outboxOf } from './outboxes';
 import { encodeOnce, isAliased } from './shared-packets';
 
@@ -209,8 +210,9 @@ export class FrameEndpoint implements Lane, FrameSender {
 
   /** Throws if an item cannot be sent. One that no other is about to follow need not wait for a batch. */
   sendItems(frame: ItemsFrame, weight: Weight, isLast = false): void {
-    if (isLast && isAliased(frame) && this.#batching && !this.#itemBytes && !weight.attachments) {
-      return this.#write([frame], true);
+    const isLight = !weight.attachments && weight.bytes <= MAX_FAN_OUT_BYTES;
+    if (isLast && isLight && isAliased(frame) && this.#batching && !this.#itemBytes) {
+      return fanOut(this.#caller, encodeOnce(this.#caller.socket, [frame]));
     }
     if (this.#batching) this.#itemBytes += weight.bytes;
     this.send(frame, weight);
@@ -223,6 +225,7 @@ export class FrameEndpoint implements Lane, FrameSender {
     encodeFrame(frame, weight);
     checkAttachments(weight, this.maxAttachments);
     if (weight.attachments) convertToBuffers(frame);
+    flushFanOut();
     if (this.#batching) return this.#outbox.push(this, frame, weight);
     this.#write(frame);
   }
@@ -250,6 +253,7 @@ export class FrameEndpoint implements Lane, FrameSender {
   }
 
   flush(): void {
+    flushFanOut();
     this.#outbox.flush();
   }
 

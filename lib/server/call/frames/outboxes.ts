@@ -1,5 +1,6 @@
 import { Outbox } from '../../../protocol/outbox';
 import type { Connection } from '../../socket-io/connection';
+import { flushFanOut } from './fan-out';
 
 type Flush = () => void;
 
@@ -22,7 +23,10 @@ export function outboxOf(connection: Connection): Outbox {
     if (receiving === outbox) asked = flush;
     else flushLater(flush);
   });
-  connection.on('packetCreate', outbox.flush);
+  connection.on('packetCreate', () => {
+    flushFanOut();
+    outbox.flush();
+  });
   outboxes.set(connection, outbox);
   return outbox;
 }

@@ -96,8 +96,7 @@ export class Stream {
       if (this.#isStopped) return;
       this.#send(item, cursor, shared);
 
-      // After such an item it waits for a read, and thousands that paused first would cost a turn.
-      const pause = shared?.isLast ? undefined : pauseIfBusy();
+      const pause = pauseIfBusy();
       if (pause) await pause;
       while (!this.#isStopped && sink?.credit === 0) await this.#sleep();
       if (this.#isStopped) return;
