@@ -10,6 +10,8 @@ export const LOADING: LiveState<never> = { data: undefined, status: 'loading', e
 
 interface Mutation {
   change(data: unknown): unknown;
+  /** What its call returned. */
+  outcome?: unknown;
   /** Absent until its call has settled. From this request of the subscription on, the value has its outcome. */
   answeredBy?: number;
   /** Whether the value has its outcome, and it stays only to cover an earlier change. */
@@ -33,12 +35,12 @@ export class LiveView {
     this.subscription = new LiveSubscription(socket, name, args, () => this.#update());
   }
 
-  /** @param earlier If it is the same user's, its value shows as stale until this one has its own. */
+  /** @param earlier If it is the same user's, this one goes on from its value and its changes. */
   open(earlier: LiveView | undefined): void {
     const { subscription } = this;
-    if (earlier && !subscription.received) {
+    if (earlier && earlier !== this && !subscription.received) {
       this.#shown = earlier.#shown;
-      if (earlier.user === this.user) subscription.received = earlier.subscription.received;
+      if (earlier.user === this.user) this.#takeOver(earlier);
     }
     if (!subscription.lastAsked) subscription.ask();
     this.#update();
@@ -51,7 +53,7 @@ export class LiveView {
     this.#setMutations([...this.#mutations, mutation]);
     this.#update();
     try {
-      const result = await call();
+      const result = await (mutation.outcome = call());
       // After a reconnect it may have run on another node, whose wake-up is still on its way.
       const isSeen = disconnections === subscription.disconnections;
       mutation.answeredBy = isSeen ? 0 : subscription.lastAsked + 1;
@@ -64,6 +66,14 @@ export class LiveView {
       throw error;
     } finally {
       this.#update();
+    }
+  }
+
+  #takeOver(earlier: LiveView): void {
+    this.subscription.received = earlier.subscription.received;
+    for (const { change, outcome } of earlier.#mutations) {
+      // Its own caller is told of a failure.
+      this.mutate(change, () => outcome).catch(() => {});
     }
   }
 

@@ -347,6 +347,24 @@ describe('mutate', () => {
     },
   );
 
+  test.each([
+    ['succeeds', [1], 1],
+    ['is refused', [1, 0], 0],
+  ])('a change outlasts a time with no subscriber, and its call %s', async (_, values, last) => {
+    const { db, page, set, socket, store } = await startBoard(0);
+    const held = deferred();
+    db.before = () => held.promise.then(() => last || Promise.reject(refusal()));
+    const saved = set(1).catch(() => {});
+    page.stop();
+    await roundTrip(socket);
+    const again = following(store);
+    await again.is('live');
+    held.resolve();
+    await saved;
+    await again.until(({ data }) => data === last);
+    expect([...new Set(again.states.map(({ data }) => data))]).toEqual(values);
+  });
+
   test('a success while reads fail stays until they work again', async () => {
     const { db, page, set, shown, store } = await startBoard(0);
     db.reading = () => Promise.reject(new Error('The database is down'));
