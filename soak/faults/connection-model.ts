@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import type { Trial } from '../trial';
 
-const SPEC = 'spec/connection/model.spec.ts';
+const SPEC = 'spec/server/connection/model.spec.ts';
 
 /** The unit suite's model of a connection's life, with many more scripts and a seed of its own. */
 export async function connectionModel(trial: Trial): Promise<void> {

@@ -4,7 +4,7 @@ import { IsDate } from 'class-validator';
 import { richValues } from 'socket.io-driver';
 import { createClient } from 'socket.io-driver/client';
 import { fromClass, MessageBody, OnMessage } from 'socket.io-driver/decorators';
-import { DAY, SAMPLE } from '../rich/support';
+import { DAY, SAMPLE } from '../protocol/rich/support';
 import { startDriver } from '../support/serve';
 import { connectTo } from './serve-classes';
 

@@ -9,7 +9,7 @@ import { parseNotation, toNotation } from '../../lib/inspect/page/notation';
 import { exampleOf } from '../../lib/inspect/page/schema/example';
 import { typeOf } from '../../lib/inspect/page/schema/type-text';
 import { toAsyncApi } from '../../lib/inspect';
-import { anyRichValue, DAY, spelledOut } from '../rich/support';
+import { anyRichValue, DAY, spelledOut } from '../protocol/rich/support';
 import { startDriver } from '../support/serve';
 import { parsed } from './support';
 

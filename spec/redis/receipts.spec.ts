@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { createStreamsAdapter, redisReceipts } from 'socket.io-driver/redis';
 import { emptyWeight, snapshot } from '../../lib/protocol/snapshot';
 import { decodeAnswer, encodeAnswer } from '../../lib/redis/receipt-format';
-import { answer } from '../receipts/store-cases';
+import { answer } from '../server/receipts/store-cases';
 
 // spec/system/redis-receipts.spec.ts has a real Redis.
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { ControllerError, richValues } from 'socket.io-driver';
 import { z } from 'zod';
-import { SAMPLE, SAMPLE_AS_JSON } from '../rich/support';
+import { SAMPLE, SAMPLE_AS_JSON } from '../protocol/rich/support';
 import { findProgram } from '../support/programs';
 import { failure, INTERNAL, startDriver } from '../support/serve';
 

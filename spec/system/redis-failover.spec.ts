@@ -1,7 +1,7 @@
 import { redisReceipts } from 'socket.io-driver/redis';
 import { until } from '../../soak/until';
-import { answer } from '../receipts/store-cases';
-import { connectRaw, cut, loseAnswers, outcomeOf, serveRetrying } from '../receipts/support';
+import { answer } from '../server/receipts/store-cases';
+import { connectRaw, cut, loseAnswers, outcomeOf, serveRetrying } from '../server/receipts/support';
 import { afterTest } from '../support/loopback';
 import { type RedisServer, startRedis } from '../support/redis';
 import { ALL_LIBRARIES, closeRedis, connectRedis, LIBRARIES } from '../support/redis-clients';

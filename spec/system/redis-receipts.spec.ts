@@ -1,7 +1,7 @@
 import { redisReceipts } from 'socket.io-driver/redis';
 import { until } from '../../soak/until';
-import { answer, storeCases } from '../receipts/store-cases';
-import { connectRaw } from '../receipts/support';
+import { answer, storeCases } from '../server/receipts/store-cases';
+import { connectRaw } from '../server/receipts/support';
 import { afterTest } from '../support/loopback';
 import { startRedis } from '../support/redis';
 import { closeRedis, connectRedis, LIBRARIES } from '../support/redis-clients';

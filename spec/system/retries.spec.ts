@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { createClient } from 'socket.io-driver/client';
 import { NodeProcess } from '../../soak/node-process';
 import { until } from '../../soak/until';
-import { callThroughCuts, upTo } from '../receipts/random-cuts';
+import { callThroughCuts, upTo } from '../server/receipts/random-cuts';
 import {
   connectRaw,
   cut,
@@ -12,7 +12,7 @@ import {
   loseRequests,
   outcomeOf,
   RECONNECTING,
-} from '../receipts/support';
+} from '../server/receipts/support';
 import { afterTest } from '../support/loopback';
 import { startRedis } from '../support/redis';
 import { closeRedis, connectRedis, LIBRARIES } from '../support/redis-clients';

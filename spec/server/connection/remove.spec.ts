@@ -1,6 +1,6 @@
 import { createClient } from 'socket.io-driver/client';
-import { collect, deferred, next, roundTrip } from '../support/loopback';
-import { startDriver } from '../support/serve';
+import { collect, deferred, next, roundTrip } from '../../support/loopback';
+import { startDriver } from '../../support/serve';
 
 const RECONNECTING = { reconnection: true, reconnectionDelay: 1 };
 

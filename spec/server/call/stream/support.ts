@@ -1,8 +1,8 @@
 import { connect, createServer, type Socket } from 'node:net';
 import { io } from 'socket.io-client';
 import { createClient } from 'socket.io-driver/client';
-import { afterTest, disconnectAfterTest, next } from '../support/loopback';
-import { startDriver } from '../support/serve';
+import { afterTest, disconnectAfterTest, next } from '../../../support/loopback';
+import { startDriver } from '../../../support/serve';
 
 export const TRANSPORTS = ['websocket', 'polling'];
 

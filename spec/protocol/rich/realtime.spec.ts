@@ -1,8 +1,8 @@
 import { createClient, liveStore } from 'socket.io-driver/client';
 import { feed, live, wake } from 'socket.io-driver/realtime';
 import { z } from 'zod';
-import { cut, RECONNECTING } from '../receipts/support';
-import { collect } from '../support/loopback';
+import { cut, RECONNECTING } from '../../server/receipts/support';
+import { collect } from '../../support/loopback';
 import { DAY, SAMPLE, SAMPLE_AS_JSON, serveRich } from './support';
 
 /** Resolves with the store's data once it is live. */

@@ -1,5 +1,5 @@
 import type { ReceiptStore } from 'socket.io-driver';
-import { until } from '../../soak/until';
+import { until } from '../../../soak/until';
 
 export const answer = (value: unknown, bytes = 200) => ({ value, failure: undefined, bytes });
 

@@ -1,7 +1,7 @@
 import { Namespace, Server, Socket } from 'socket.io';
 import { driver } from 'socket.io-driver';
-import { afterTest, next } from '../support/loopback';
-import { startDriver } from '../support/serve';
+import { afterTest, next } from '../../support/loopback';
+import { startDriver } from '../../support/serve';
 
 function without(owner, name) {
   const original = owner[name];

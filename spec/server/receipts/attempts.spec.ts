@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { currentCall } from 'socket.io-driver';
-import { MemoryStore } from '../../lib/server/receipt-store/memory-store';
-import { collect, deferred, next, roundTrip } from '../support/loopback';
-import { startDriver } from '../support/serve';
+import { MemoryStore } from '../../../lib/server/receipt-store/memory-store';
+import { collect, deferred, next, roundTrip } from '../../support/loopback';
+import { startDriver } from '../../support/serve';
 import { callThroughCuts, upTo } from './random-cuts';
 import {
   connectRaw,

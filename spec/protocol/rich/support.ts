@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { richValues } from 'socket.io-driver';
 import { createClient } from 'socket.io-driver/client';
-import { startDriver } from '../support/serve';
+import { startDriver } from '../../support/serve';
 
 export const DAY = new Date('2026-03-04T05:06:07.089Z');
 

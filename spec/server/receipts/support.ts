@@ -1,6 +1,6 @@
 import { createClient } from 'socket.io-driver/client';
-import { next } from '../support/loopback';
-import { startDriver } from '../support/serve';
+import { next } from '../../support/loopback';
+import { startDriver } from '../../support/serve';
 
 export const RECONNECTING = { reconnection: true, reconnectionDelay: 1, reconnectionDelayMax: 5 };
 

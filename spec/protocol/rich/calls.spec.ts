@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { ControllerError, defineController, richValues } from 'socket.io-driver';
 import { createClient } from 'socket.io-driver/client';
 import { z } from 'zod';
-import { failed, scripted, skippableTimers } from '../client/scripted-server';
-import { afterTest, collect, deferred, next } from '../support/loopback';
-import { failure, serve, startDriver } from '../support/serve';
+import { failed, scripted, skippableTimers } from '../../client/scripted-server';
+import { afterTest, collect, deferred, next } from '../../support/loopback';
+import { failure, serve, startDriver } from '../../support/serve';
 import { anyRichValue, DAY, SAMPLE, SAMPLE_AS_JSON, serveRich, spelledOut } from './support';
 
 const echo = { handler: (value) => value };

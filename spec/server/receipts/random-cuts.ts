@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { next } from '../support/loopback';
+import { next } from '../../support/loopback';
 import { loseAnswers, loseRequests } from './support';
 
 /**

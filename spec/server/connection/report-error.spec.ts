@@ -1,5 +1,5 @@
 import { reportError } from 'socket.io-driver';
-import { serve } from '../support/serve';
+import { serve } from '../../support/serve';
 
 test("reportError reaches the controller's onError, or the console where there is no controller", async () => {
   const { io, connect, errors } = await serve({});

@@ -1,5 +1,5 @@
-import { collect, deferred, next, roundTrip } from '../support/loopback';
-import { serve, startDriver } from '../support/serve';
+import { collect, deferred, next, roundTrip } from '../../support/loopback';
+import { serve, startDriver } from '../../support/serve';
 
 const WAYS = {
   'its room': (it) => it.nsp.in('game').disconnectSockets(),

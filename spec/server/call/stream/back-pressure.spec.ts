@@ -1,5 +1,5 @@
 import { currentCall } from 'socket.io-driver';
-import { deferred } from '../support/loopback';
+import { deferred } from '../../../support/loopback';
 import { drain, range, rawFrames, serveStreams, startProxy, TRANSPORTS } from './support';
 
 /** An endless generator that never awaits, and counts what it has made. */

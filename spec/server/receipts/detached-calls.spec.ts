@@ -1,4 +1,4 @@
-import { DetachedCalls } from '../../lib/server/receipts/detached-calls';
+import { DetachedCalls } from '../../../lib/server/receipts/detached-calls';
 
 test("past its size, the oldest socket's calls are aborted, and those that ended make room", () => {
   const detached = new DetachedCalls();

@@ -1,7 +1,7 @@
 import { ControllerError, richValues } from 'socket.io-driver';
 import { testController } from 'socket.io-driver/testing';
-import { cut, loseAnswers, serveRetrying } from '../receipts/support';
-import { afterTest, deferred } from '../support/loopback';
+import { cut, loseAnswers, serveRetrying } from '../../server/receipts/support';
+import { afterTest, deferred } from '../../support/loopback';
 import { SAMPLE } from './support';
 
 test.each([

@@ -5,8 +5,8 @@ import { PassThrough, Readable } from 'node:stream';
 import { of } from 'rxjs';
 import { ControllerError, currentCall } from 'socket.io-driver';
 import { z } from 'zod';
-import { afterTest, deferred, next } from '../support/loopback';
-import { failure } from '../support/serve';
+import { afterTest, deferred, next } from '../../../support/loopback';
+import { failure } from '../../../support/serve';
 import { drain, range, serveStreams, TRANSPORTS } from './support';
 
 /** Each way for a consumer to go, given what `serveStreams` gave, its stream and its abort controller. */

@@ -1,8 +1,8 @@
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
-import { decodeFrame, encodeFrame } from '../../lib/protocol/rich';
-import { emptyWeight, snapshot } from '../../lib/protocol/snapshot';
-import { anyRichValue, DAY, SAMPLE, SAMPLE_AS_JSON, spelledOut } from '../rich/support';
+import { decodeFrame, encodeFrame } from '../../../lib/protocol/rich';
+import { emptyWeight, snapshot } from '../../../lib/protocol/snapshot';
+import { anyRichValue, DAY, SAMPLE, SAMPLE_AS_JSON, spelledOut } from './support';
 
 function encode(value) {
   const weight = emptyWeight(true);

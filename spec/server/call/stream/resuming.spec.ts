@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import { join } from 'node:path';
 import { currentCall } from 'socket.io-driver';
 import { z } from 'zod';
-import { afterTest, next } from '../support/loopback';
+import { afterTest, next } from '../../../support/loopback';
 import { drain, joinAt, range, rawFrames, serveStreams, startProxy, TRANSPORTS } from './support';
 
 const RECONNECTING = { reconnection: true, reconnectionDelay: 1, reconnectionDelayMax: 10 };

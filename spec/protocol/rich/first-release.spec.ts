@@ -1,6 +1,6 @@
 // The frames here were recorded between the first release's client and server. It ignores `y` and `z`.
 import { ControllerError } from 'socket.io-driver';
-import { failed, scripted } from '../client/scripted-server';
+import { failed, scripted } from '../../client/scripted-server';
 import { DAY, SAMPLE, SAMPLE_AS_JSON as value, serveRich } from './support';
 
 test.each<[object, object[]]>([

@@ -1,6 +1,6 @@
 import { ControllerError, currentCall } from 'socket.io-driver';
-import { deferred, next } from '../support/loopback';
-import { startDriver } from '../support/serve';
+import { deferred, next } from '../../support/loopback';
+import { startDriver } from '../../support/serve';
 import {
   connectRetrying,
   cut,

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { IdTable } from '../../lib/server/receipt-store/id-table';
+import { IdTable } from '../../../lib/server/receipt-store/id-table';
 
 test('it holds what a Map would, before and after it has its slots', () => {
   // Few ids that share few slots, of both signs and beyond 32 bits.

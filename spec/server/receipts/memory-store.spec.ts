@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { MemoryStore } from '../../lib/server/receipt-store/memory-store';
+import { MemoryStore } from '../../../lib/server/receipt-store/memory-store';
 import { answer, storeCases } from './store-cases';
 
 storeCases(async (maxBytes) => new MemoryStore(maxBytes));

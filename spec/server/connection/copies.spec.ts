@@ -1,5 +1,5 @@
 import { driver } from 'socket.io-driver';
-import { collect, deferred, next, roundTrip, startServer } from '../support/loopback';
+import { collect, deferred, next, roundTrip, startServer } from '../../support/loopback';
 
 function anotherCopy(): any {
   let copy;

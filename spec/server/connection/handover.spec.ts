@@ -1,10 +1,10 @@
 import { ControllerError, currentCall } from 'socket.io-driver';
 import { createClient } from 'socket.io-driver/client';
-import { MemoryStore } from '../../lib/server/receipt-store/memory-store';
+import { MemoryStore } from '../../../lib/server/receipt-store/memory-store';
 import { RECONNECTING } from '../receipts/support';
-import { deferred } from '../support/loopback';
-import { startDriver } from '../support/serve';
-import { drain, joinAt, startProxy, TRANSPORTS } from '../streams/support';
+import { deferred } from '../../support/loopback';
+import { startDriver } from '../../support/serve';
+import { drain, joinAt, startProxy, TRANSPORTS } from '../call/stream/support';
 
 /** A controller that says where it ran. On the old node, `slow…` wait for `gate`. */
 function controller(node: string, ran: string[], gate?: Promise<unknown>, entered = () => {}) {

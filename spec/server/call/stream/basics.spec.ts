@@ -1,7 +1,7 @@
 import { ControllerError, currentCall } from 'socket.io-driver';
 import { z } from 'zod';
-import { collect, deferred } from '../support/loopback';
-import { failure } from '../support/serve';
+import { collect, deferred } from '../../../support/loopback';
+import { failure } from '../../../support/serve';
 import { drain, joinAt, range, rawFrames, serveStreams, TRANSPORTS } from './support';
 
 async function* count(to) {

@@ -1,6 +1,6 @@
 import { createClient } from 'socket.io-driver/client';
-import { collect, deferred, next, roundTrip } from '../support/loopback';
-import { startDriver } from '../support/serve';
+import { collect, deferred, next, roundTrip } from '../../support/loopback';
+import { startDriver } from '../../support/serve';
 
 /** A guard whose runs the test ends one by one. */
 function gatedGuard(isGated = (_socket) => true) {
