@@ -38,14 +38,19 @@ export class NodeChannel<Message> {
     this.#io.sockets.serverSideEmit(this.#event, JSON.stringify(message));
   }
 
+  /** Sends, and resolves when the adapter has taken the message or has failed. Never rejects. */
+  publish(message: Message): Promise<unknown> {
+    return Promise.allSettled([whenPublished(this.#io.sockets.adapter, () => this.send(message))]);
+  }
+
   /**
-   * Sends to this node too, where another copy of the package may listen. Resolves when its receivers
-   * are done and the adapter has taken the message. Never rejects.
+   * Sends to this node alone, where another copy of the package may listen too. Resolves when the
+   * receivers are done. Never rejects.
    */
-  sendToAll(message: Message): Promise<unknown> {
-    const [main, text] = [this.#io.sockets, JSON.stringify(message)];
-    const received = main.listeners(this.#event).map(async (listener) => listener(text) as unknown);
-    return Promise.allSettled([...received, whenPublished(main.adapter, () => this.send(message))]);
+  sendHere(message: Message): Promise<unknown> {
+    this.listen();
+    const [listeners, text] = [this.#io.sockets.listeners(this.#event), JSON.stringify(message)];
+    return Promise.allSettled(listeners.map(async (listener) => listener(text) as unknown));
   }
 
   /** Adds the listener if it is not there: the application may have called `io.removeAllListeners()`. */

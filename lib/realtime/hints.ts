@@ -32,8 +32,8 @@ export class Hints {
   #channel: NodeChannel<string[]>;
   /** By each address, as JSON, that they answer to. One without a detail is for every detail. */
   #listeners = new Map<string, Set<Listener>>();
-  #unsent = new Set<string>();
-  #sending: Promise<void> | undefined;
+  /** By address, the senders that wait for it. */
+  #unsent = new Map<string, (() => void)[]>();
 
   /** `channel` ends in the version of its messages. */
   static of(io: Server, channel: string): Hints {
@@ -71,19 +71,25 @@ export class Hints {
    */
   send(target: Namespace | Server, subject: string, detail: string | null): Promise<void> {
     const where = isNamespace(target) && !isParent(target) ? target.name : null;
-    this.#unsent.add(JSON.stringify([where, subject, detail] satisfies Address));
-    return (this.#sending ??= new Promise((resolve) => setImmediate(() => this.#flush(resolve))));
+    const address = JSON.stringify([where, subject, detail] satisfies Address);
+    if (!this.#unsent.size) setImmediate(() => this.#flush());
+    return new Promise((resolve) => getOrMake(this.#unsent, address, () => []).push(resolve));
   }
 
-  #flush(done: () => void): void {
-    const addresses = [...this.#unsent];
-    this.#unsent.clear();
-    this.#sending = undefined;
-    const timer = setTimeout(done, LONGEST_WAIT);
-    void this.#channel.sendToAll(addresses).then(() => {
-      clearTimeout(timer);
-      done();
+  /** Each sender waits for its own listeners only: another's may be slow, or throttled. */
+  #flush(): void {
+    const unsent = this.#unsent;
+    this.#unsent = new Map();
+    const release = (address: string): void => unsent.get(address)!.forEach((done) => done());
+    const addresses = [...unsent.keys()];
+    const timer = setTimeout(() => addresses.forEach(release), LONGEST_WAIT);
+    const heard = addresses.map((address) => this.#channel.sendHere([address]));
+    const published = this.#channel.publish(addresses);
+    const released = addresses.map(async (address, index) => {
+      await Promise.all([heard[index], published]);
+      release(address);
     });
+    void Promise.all(released).then(() => clearTimeout(timer));
   }
 
   #deliver(addresses: string[]): Promise<unknown> {

@@ -141,3 +141,28 @@ test.each(['resolve', 'reject'])(
     await woken;
   },
 );
+
+test('it does not wait for the reads of another wake-up of the same turn', async () => {
+  const slow = deferred();
+  let isSlow = false;
+  const other = live({ read: () => (isSlow ? slow.promise : 0), pollInterval: NEVER });
+  const { follow, handle, write } = await startLive({}, { methods: { other } });
+  const board = await follow();
+  await subscribe(board.socket, 'other').shows(0);
+  isSlow = true;
+  const done = jest.fn();
+  const woken = wake(handle.namespace, 'other').then(done);
+  await write(1);
+  await board.shows(1);
+  expect(done).not.toHaveBeenCalled();
+  slow.resolve(1);
+  await woken;
+});
+
+test("it reaches its own node after the server's listeners have been removed", async () => {
+  const { follow, io, write, reads } = await startLive();
+  await follow();
+  io.removeAllListeners();
+  await write(1);
+  expect(reads.seen).toHaveLength(2);
+});
