@@ -1,4 +1,4 @@
-import { ControllerError } from 'socket.io-driver';
+import { ControllerError, currentCall } from 'socket.io-driver';
 import { live, wake } from 'socket.io-driver/realtime';
 import { z } from 'zod';
 import { deferred, roundTrip } from '../support/loopback';
@@ -193,6 +193,27 @@ test('an ordinary call gives the current value, also through this.methods', asyn
   expect(await client.methods.twice()).toEqual([now, now]);
   expect((await client.streams.once().next()).value).toEqual(now);
   await subscribe(socket, 'outer').shows(now);
+});
+
+test("another socket's methods give that socket's view, and not the caller's", async () => {
+  const { enter } = await startLive(
+    { scope: (socket) => socket.handshake.auth.name, read: ({ scope }) => scope },
+    {
+      methods: {
+        views(this: any) {
+          return Promise.all([...this.nsp.sockets.values()].map((it) => it.methods.value()));
+        },
+      },
+    },
+  );
+  const ann = await enter('1', { name: 'ann' });
+  await enter('1', { name: 'bob' });
+  expect(await ann.emitWithAck('views')).toEqual(['ann', 'bob']);
+});
+
+test("read does not run in its first subscriber's call", async () => {
+  const { follow } = await startLive({ read: () => currentCall().socket.id });
+  expect(await follow()).toMatchObject({ data: undefined, isStale: true });
 });
 
 test('throttle spaces the reads out, and the last write still arrives', async () => {

@@ -106,6 +106,25 @@ test('what middleware makes of an item for one subscriber reaches no other', asy
   expect(firsts.map(([row]) => row.for)).toEqual(['ann', 'bob', 'cy']);
 });
 
+test("middleware that writes into its iterator's results changes only its own stream", async () => {
+  const use = async ({ socket }, next) => {
+    const source = await next();
+    const read = source.next.bind(source);
+    source.next = async () => {
+      const result = await read();
+      result.value = { ...result.value, [socket.handshake.auth.name]: true };
+      return result;
+    };
+    return source;
+  };
+  const { clients, add } = await start({ method: { use } });
+  const streams = clients.map((it) => reading(it.streams.items()));
+  await add('items', {});
+  expect(await Promise.all(streams.map((stream) => stream.has(1)))).toEqual(
+    ['ann', 'bob', 'cy'].map((name) => [{ id: 1, [name]: true }]),
+  );
+});
+
 test('a client that takes no alias gets frames with its own id', async () => {
   const { sockets, clients, add } = await start();
   reading(clients[1].streams.items());

@@ -43,12 +43,14 @@ function versionOf(value: unknown, key: string, maxBytes: number): Version {
   throw new ControllerError('LIMIT_EXCEEDED', message, { limit: 'maxBytes' });
 }
 
-/** There is none where `this.methods` is used after an `await`, or in a hook. */
+/** There is none where a socket's `methods` are used after an `await`, in a hook, or in another's call. */
 function callIfAny(receiver: unknown): Call<ControllerSocket> | undefined {
+  const isSocket = !!(receiver as Partial<ControllerSocket> | undefined)?.nsp;
   try {
-    return currentCall();
+    const call = currentCall<ControllerSocket>();
+    return isSocket && call.socket !== receiver ? undefined : call;
   } catch (error) {
-    if ((receiver as Partial<ControllerSocket> | undefined)?.nsp) return undefined;
+    if (isSocket) return undefined;
     throw error;
   }
 }
@@ -90,6 +92,8 @@ export function live<
 
   const topics = new Topics(handler, ({ socket, event }, scope, close) => {
     const readVersion = async (): Promise<Version> => {
+      // Out of the first subscriber's call, since the others get this result too.
+      await Promise.resolve();
       const { params, shared } = socket;
       const value: unknown = await read({ params, scope: scope as Unchecked, shared });
       const parsed = output ? outputIn(await validate(output, value), event) : value;

@@ -1,7 +1,7 @@
 import type { ControllerSocket } from '../../index';
 import { NO_SCOPE, type Scope } from './scope';
 import { watch } from './scopes';
-import type { Seat, Subscriber } from './topic';
+import type { Seat, Step, Subscriber } from './topic';
 import { withinTime } from './within-time';
 
 export interface SubscriptionSettings<Item> {
@@ -18,7 +18,7 @@ export interface SubscriptionSettings<Item> {
 
 const DONE = { done: true, value: undefined } as const;
 
-/** One subscriber's stream. It is no generator, which would make a step of its own of each shared one. */
+/** One subscriber's stream. It is no generator, whose results could not name their shared `step`. */
 export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Item> {
   readonly sharesItems = true;
   readonly socket: ControllerSocket;
@@ -90,8 +90,10 @@ export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Ite
     this.#end({ error });
   }
 
-  #take(): IteratorResult<Item> | undefined {
-    return (this.#seat ??= this.#settings.join(this, this.#scope)).take();
+  #take(): (IteratorResult<Item> & { step: Step<Item> }) | undefined {
+    const step = (this.#seat ??= this.#settings.join(this, this.#scope)).take();
+    // A result of its own, since middleware may write into it.
+    return step && { value: step.value, done: false, step };
   }
 
   async #lastResult(): Promise<IteratorResult<Item>> {

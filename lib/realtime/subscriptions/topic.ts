@@ -12,7 +12,7 @@ import { wakeUpsOf } from '../wake';
 import { type Moment, now } from './reader';
 import type { Scope } from './scope';
 
-/** An item as an iterator gives it. The driver encodes one that `isShared` once, for all who take it. */
+/** An item of a topic. The driver encodes one that `isShared` once, for all who take it. */
 export interface Step<Item> {
   value: Item;
   done: false;

@@ -3,8 +3,8 @@ import type { Weight } from '../../../protocol/outbox';
 import type { Method } from '../../program/program';
 import { CheckedSource, type Source } from './producer';
 
-// Feeds and live values give many streams the same items. Such a source has `sharesItems`, and gives
-// them all the same step, marked `isShared`. Middleware that wraps the source makes steps of its own.
+// Feeds and live values give many streams the same items. Such a source has `sharesItems`, and its
+// results name the same `step`, marked `isShared`. What middleware makes of an item is not shared.
 
 /** The work on one item that is done once, for all the streams that get it. */
 export class SharedItem {
@@ -22,18 +22,26 @@ export class SharedItem {
   ) {}
 }
 
-const sharedItems = new WeakMap<object, SharedItem>();
+interface Step {
+  value: unknown;
+  isShared: boolean;
+  isLast: boolean;
+}
+
+const sharedItems = new WeakMap<Step, SharedItem>();
 
 export function sharesItems(source: Source): boolean {
   if (source instanceof CheckedSource) return source.isPure && sharesItems(source.unchecked);
   return 'sharesItems' in source && source.sharesItems === true;
 }
 
-export function sharedItemOf(step: object, method: Method | undefined): SharedItem | undefined {
-  const { isShared, isLast = false } = step as { isShared?: boolean; isLast?: boolean };
-  if (!isShared) return undefined;
+export function sharedItemOf(
+  { value, step }: { value: unknown; step?: Step },
+  method: Method | undefined,
+): SharedItem | undefined {
+  if (!step?.isShared || step.value !== value) return undefined;
   let shared = sharedItems.get(step);
-  if (!shared) sharedItems.set(step, (shared = new SharedItem(method, isLast)));
+  if (!shared) sharedItems.set(step, (shared = new SharedItem(method, step.isLast)));
   // Two contexts may serve one feed, each with an `output` of its own.
   return shared.method === method ? shared : undefined;
 }
