@@ -8,7 +8,7 @@ import { useBoard } from './use-board';
 
 const { session } = defineProps<{ session: Session }>();
 const emit = defineEmits<{ signOut: [] }>();
-const { status, cards, members, online, problem, ...actions } = useBoard(session);
+const { status, refusal, cards, members, online, problem, ...actions } = useBoard(session);
 const edited = shallowRef<Card>();
 
 const NOTICES = {
@@ -22,7 +22,9 @@ const NOTICES = {
 <template>
   <main v-if="status === 'refused'" class="panel" data-status="refused">
     <h1>You no longer have this board</h1>
-    <p role="alert">Its owner has removed you.</p>
+    <p role="alert">
+      {{ refusal()?.code === 'UNAUTHORIZED' ? 'Its owner has removed you.' : refusal()?.message }}
+    </p>
     <button class="primary" @click="emit('signOut')">Open another</button>
   </main>
   <main v-else class="board" :data-status="status">

@@ -29,7 +29,8 @@ function save(): void {
   <dialog ref="dialog" aria-label="Edit the card" @close="emit('close')">
     <form class="panel" method="dialog" @submit="save">
       <label
-        >Title <input v-model.trim="draft.title" :maxlength="MAX_TITLE_LENGTH" required
+        >Title
+        <input v-model.trim="draft.title" :maxlength="MAX_TITLE_LENGTH" pattern=".*\S.*" required
       /></label>
       <label>
         Lane

@@ -26,6 +26,7 @@ export function useBoard({ board, token }: Session) {
   // Each change is shown at once, and may be applied to cards that have it already.
   return {
     status: useStatus(client),
+    refusal: () => client.value.refusal,
     cards: cards.data,
     members: members.data,
     online: computed(() => online.value.map(({ key }) => key)),

@@ -35,7 +35,9 @@ export function setUpBoards(io: Server, db: Queries) {
       authenticated({
         async verify({ token }) {
           const name = await db.nameOf(token);
-          return name === undefined ? null : { user: { id: name } };
+          if (name === undefined)
+            throw new ControllerError('SIGNED_OUT', 'Your session has ended.');
+          return { user: { id: name } };
         },
       }),
       authorized({

@@ -109,7 +109,17 @@ test('a member who is removed on another node loses the board, and its HTTP rout
   await owner.shows('.members span', 'Owner');
   expect((await patch(nodes[1].url, id, token, { lane: 'todo' })).status).toBe(403);
   await member.page.reload();
-  await member.has('refused');
+  await member.shows('[role=alert]', 'Its owner has removed you.');
+
+  // A token that the database does not know is not the owner's doing.
+  await owner.page.evaluate(() => {
+    sessionStorage.session = JSON.stringify({
+      ...JSON.parse(sessionStorage.session),
+      token: 'old',
+    });
+  });
+  await owner.page.reload();
+  await owner.shows('[role=alert]', 'Your session has ended.');
 });
 
 test('on PGlite, cards are edited, moved by keyboard and deleted, and outlive a restart', async () => {
