@@ -137,7 +137,11 @@ export function feed<
     const call = currentCall<ControllerSocket>();
     const { socket, event, signal } = call;
     const findScope = async (): Promise<ViewName> => {
-      const scope = await scopeOf!(socket, ...args);
+      const scope: unknown = await scopeOf!(socket, ...args);
+      // As from `isMember && id`. `read` might take either for "no filter".
+      if (scope === null || scope === false) {
+        throw new TypeError(`feed(): scope() must name a part of the feed, but returned ${scope}`);
+      }
       return scopeFrom(Number.isFinite(scope) ? String(scope) : scope, 'feed()');
     };
     const progress: Progress = { after: call.cursor };

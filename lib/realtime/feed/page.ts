@@ -38,7 +38,6 @@ export function pageOf<Item>(
   if (!items.length) return undefined;
   const steps = items.map((value, index): Step<Item> => ({
     value,
-    done: false,
     isShared: false,
     isLast: index === items.length - 1,
   }));

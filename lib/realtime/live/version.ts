@@ -4,7 +4,7 @@ import type { Step } from '../subscriptions/topic';
 import { sizeOf } from './size';
 
 export function stepOf(value: LiveItem): Step<LiveItem> {
-  return { value, done: false, isShared: false, isLast: true };
+  return { value, isShared: false, isLast: true };
 }
 
 /** What one read found, and the items that bring subscribers to it. */

@@ -16,6 +16,16 @@ export interface SubscriptionSettings<Item> {
   join(subscriber: Subscriber, scope: Scope): Seat<Item>;
 }
 
+/** A call of `next` that has no result yet. */
+interface Read<Item> {
+  /** The stream that awaits it may add `sendNow`, which tells whether it has sent a step by itself. */
+  promise: Promise<IteratorResult<Item>> & { sendNow?(step: Step<Item>): boolean };
+  /** A result of its own, since middleware may write into it. */
+  resolve(
+    result: (IteratorResult<Item> & { step?: Step<Item> }) | Promise<IteratorResult<Item>>,
+  ): void;
+}
+
 const DONE = { done: true, value: undefined } as const;
 
 /** One subscriber's stream. It is no generator, whose results could not name their shared `step`. */
@@ -31,8 +41,7 @@ export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Ite
   #scopeRun = 0;
   /** Taken at the first `next`, so a stream that is refused has never opened a topic. */
   #seat: Seat<Item> | undefined;
-  /** The calls of `next` that have no result yet. */
-  #waiting: ((result: IteratorResult<Item> | Promise<IteratorResult<Item>>) => void)[] = [];
+  #waiting: Read<Item>[] = [];
   #ending: { left: Promise<void> | undefined; failure?: { error: unknown } } | undefined;
   #stopWatching: (() => void) | undefined;
 
@@ -66,10 +75,11 @@ export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Ite
   }
 
   next(): Promise<IteratorResult<Item>> {
-    return new Promise((resolve) => {
-      this.#waiting.push(resolve);
-      this.notify();
-    });
+    let resolve!: Read<Item>['resolve'];
+    const promise = new Promise<IteratorResult<Item>>((settle) => (resolve = settle));
+    this.#waiting.push({ promise, resolve });
+    this.notify();
+    return promise;
   }
 
   async return(): Promise<IteratorResult<Item>> {
@@ -80,20 +90,19 @@ export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Ite
 
   notify(): void {
     while (this.#waiting.length) {
-      const result = this.#ending ? this.#lastResult() : this.#take();
-      if (!result) return;
-      this.#waiting.shift()!(result);
+      if (this.#ending) {
+        this.#waiting.shift()!.resolve(this.#lastResult());
+        continue;
+      }
+      const step = (this.#seat ??= this.#settings.join(this, this.#scope)).take();
+      if (!step) return;
+      if (this.#waiting[0]!.promise.sendNow?.(step)) continue;
+      this.#waiting.shift()!.resolve({ value: step.value, done: false, step });
     }
   }
 
   fail(error: unknown): void {
     this.#end({ error });
-  }
-
-  #take(): (IteratorResult<Item> & { step: Step<Item> }) | undefined {
-    const step = (this.#seat ??= this.#settings.join(this, this.#scope)).take();
-    // A result of its own, since middleware may write into it.
-    return step && { value: step.value, done: false, step };
   }
 
   async #lastResult(): Promise<IteratorResult<Item>> {

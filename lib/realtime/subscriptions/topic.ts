@@ -15,7 +15,6 @@ import type { Scope } from './scope';
 /** An item of a topic. The driver encodes one that `isShared` once, for all who take it. */
 export interface Step<Item> {
   value: Item;
-  done: false;
   isShared: boolean;
   /** Whether the next item takes another read. */
   isLast: boolean;

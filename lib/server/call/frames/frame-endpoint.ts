@@ -35,7 +35,6 @@ import {
 } from './frame-reply';
 import { convertToBuffers } from './buffers';
 import { checkCollisions } from './colliding-keys';
-import { fanOut, flushFanOut, MAX_FAN_OUT_BYTES } from './fan-out';
 import { beginReceiving, endReceiving, outboxOf } from './outboxes';
 import { encodeOnce, isAliased } from './shared-packets';
 
@@ -210,9 +209,8 @@ export class FrameEndpoint implements Lane, FrameSender {
 
   /** Throws if an item cannot be sent. One that no other is about to follow need not wait for a batch. */
   sendItems(frame: ItemsFrame, weight: Weight, isLast = false): void {
-    const isLight = !weight.attachments && weight.bytes <= MAX_FAN_OUT_BYTES;
-    if (isLast && isLight && isAliased(frame) && this.#batching && !this.#itemBytes) {
-      return fanOut(this.#caller, encodeOnce(this.#caller.socket, [frame]));
+    if (isLast && !weight.attachments && isAliased(frame) && this.#batching && !this.#itemBytes) {
+      return this.#write([frame], true);
     }
     if (this.#batching) this.#itemBytes += weight.bytes;
     this.send(frame, weight);
@@ -225,7 +223,6 @@ export class FrameEndpoint implements Lane, FrameSender {
     encodeFrame(frame, weight);
     checkAttachments(weight, this.maxAttachments);
     if (weight.attachments) convertToBuffers(frame);
-    flushFanOut();
     if (this.#batching) return this.#outbox.push(this, frame, weight);
     this.#write(frame);
   }
@@ -253,7 +250,6 @@ export class FrameEndpoint implements Lane, FrameSender {
   }
 
   flush(): void {
-    flushFanOut();
     this.#outbox.flush();
   }
 

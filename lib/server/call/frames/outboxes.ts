@@ -1,6 +1,5 @@
 import { Outbox } from '../../../protocol/outbox';
 import type { Connection } from '../../socket-io/connection';
-import { flushFanOut } from './fan-out';
 
 type Flush = () => void;
 
@@ -23,10 +22,7 @@ export function outboxOf(connection: Connection): Outbox {
     if (receiving === outbox) asked = flush;
     else flushLater(flush);
   });
-  connection.on('packetCreate', () => {
-    flushFanOut();
-    outbox.flush();
-  });
+  connection.on('packetCreate', outbox.flush);
   outboxes.set(connection, outbox);
   return outbox;
 }

@@ -22,10 +22,19 @@ export class SharedItem {
   ) {}
 }
 
-interface Step {
+export interface Step {
   value: unknown;
   isShared: boolean;
   isLast: boolean;
+}
+
+/**
+ * The promise of such a source's `next`. While it is pending, the source offers each step to its
+ * `sendNow`, and settles it only with one that is declined. So one item reaches thousands of streams in
+ * one loop, as a broadcast does. Middleware that wraps the source has promises of its own, and misses nothing.
+ */
+export interface SharedRead extends PromiseLike<IteratorResult<unknown>> {
+  sendNow?: (step: Step) => boolean;
 }
 
 const sharedItems = new WeakMap<Step, SharedItem>();

@@ -11,7 +11,13 @@ import { isBackedUp } from '../limits';
 import type { ItemSink } from '../reply';
 import { CheckedSource, type Producer, producerOf, type Source } from './producer';
 import { invalidCursorOf, unsendableValueOf } from './refusals';
-import { type SharedItem, sharedItemOf, sharesItems } from './shared-items';
+import {
+  type SharedItem,
+  sharedItemOf,
+  type SharedRead,
+  sharesItems,
+  type Step,
+} from './shared-items';
 import { pauseIfBusy } from './time-slice';
 
 /** What a stream needs of its call. */
@@ -81,7 +87,7 @@ export class Stream {
     const [call, sink, producer] = [this.#call, this.#sink, this.#producer];
     const [method, isShared] = [this.#method, this.#isShared];
     sink?.open({ isResumable: !!method?.cursor, isLive: !!method?.isLive, isShared }, this.#wake);
-    let step = await applyInCall(call, producer.next, producer, []);
+    let step = await this.#offering(applyInCall(call, producer.next, producer, []));
     while (!step.done && !this.#isStopped) {
       const cursor = this.#cursorOf(step.value);
       const shared = isShared ? sharedItemOf(step, method) : undefined;
@@ -100,9 +106,27 @@ export class Stream {
       if (pause) await pause;
       while (!this.#isStopped && sink?.credit === 0) await this.#sleep();
       if (this.#isStopped) return;
-      step = await producer.next();
+      step = await this.#offering(producer.next());
     }
   }
+
+  #offering(read: SharedRead): SharedRead {
+    if (this.#isShared && read instanceof Promise) (read as SharedRead).sendNow = this.#sendNow;
+    return read;
+  }
+
+  /** Declines what `#sendAll` would have to wait for: a schema, credit or a client that is backed up. */
+  #sendNow = (step: Step): boolean => {
+    const isReady = !this.#isStopped && !this.#parse && (this.#sink?.credit ?? 0) > 1;
+    if (!isReady || !step.isLast || isBackedUp(this.#call.caller)) return false;
+    const { value } = step;
+    try {
+      this.#send(value, this.#cursorOf(value), sharedItemOf({ value, step }, this.#method));
+    } catch (error) {
+      this.#call.failStream(error);
+    }
+    return true;
+  };
 
   #parsed(item: unknown, shared: SharedItem | undefined): unknown {
     if (!this.#parse) return item;
