@@ -82,3 +82,14 @@ test('scopes may be JSON and are compared by value, and a number is read as a st
   await Promise.all(streams.slice(0, 2).map((stream) => stream.has(1)));
   expect(streams.map(({ items }) => items)).toEqual([[1], [1], [], []]);
 });
+
+test.each([null, false])('a scope of %s is refused before any read', async (scope) => {
+  const onError = jest.fn();
+  const read = jest.fn(() => []);
+  const items = feed({ cursor: Number, read, scope: () => scope as any });
+  const { socket } = await serve({ methods: { items }, onError });
+  const first = clientOf(socket).streams.items()[Symbol.asyncIterator]().next();
+  await expect(first).rejects.toMatchObject({ code: 'INTERNAL' });
+  expect(onError.mock.calls[0][0].message).toContain(`returned ${scope}`);
+  expect(read).not.toHaveBeenCalled();
+});

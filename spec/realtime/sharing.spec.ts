@@ -125,6 +125,36 @@ test("middleware that writes into its iterator's results changes only its own st
   );
 });
 
+test('middleware that wraps next sees each item that comes while its stream waits', async () => {
+  const use = async (_call, next) => {
+    const source = await next();
+    const read = source.next.bind(source);
+    source.next = (...args) =>
+      read(...args).then(({ value }) => ({ value: { id: value?.id }, done: !value }));
+    return source;
+  };
+  const { clients, add } = await start({ method: { use } });
+  const streams = clients.map((it) => reading(it.streams.items()));
+  for (let count = 0; count < 3; count++) await add('items', { secret: true });
+  for (const stream of streams)
+    expect(await stream.has(3)).toEqual([{ id: 1 }, { id: 2 }, { id: 3 }]);
+});
+
+test('items that come one at a time stop at the window, and none is lost', async () => {
+  const { sockets, clients, add } = await start();
+  reading(clients[1].streams.items());
+  const ids: number[] = [];
+  sockets[0].on('$rpc', (frames) => ids.push(...frames.flatMap(({ s }) => s.map(({ id }) => id))));
+  sockets[0].emit('$rpc', [{ i: 1, e: 'items', w: 3 }]);
+  for (let count = 0; count < 5; count++) await add('items', {});
+  await roundTrip(sockets[0]);
+  expect(ids).toEqual([1, 2, 3]);
+  sockets[0].emit('$rpc', [{ n: 1, w: 3 }]);
+  await add('items', {});
+  await roundTrip(sockets[0]);
+  expect(ids).toEqual([1, 2, 3, 4, 5, 6]);
+});
+
 test('a client that takes no alias gets frames with its own id', async () => {
   const { sockets, clients, add } = await start();
   reading(clients[1].streams.items());

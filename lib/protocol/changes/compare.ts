@@ -53,6 +53,9 @@ function searchIn(before: unknown[], key: string): (item: unknown, guesses: numb
 }
 
 function compareArrays(before: unknown[], after: unknown[], key: string): Change | undefined {
+  // Such as a row's tags.
+  if (before.length === after.length && after.every((item, at) => item === before[at]))
+    return undefined;
   const find = searchIn(before, key);
   const pieces: Piece[] = [];
   let run: [start: number, count: number] | undefined;
@@ -60,9 +63,13 @@ function compareArrays(before: unknown[], after: unknown[], key: string): Change
   after.forEach((item, position) => {
     // Most items follow the one that they followed, or are as far from the end as they were.
     // Trying next to that place too keeps a run whole in a list whose items repeat.
-    let index = find(item, [next, position + before.length - after.length, next + 1, next - 1]);
+    const id = idOf(item, key);
+    let index =
+      id !== undefined && id === idOf(before[next], key)
+        ? next
+        : find(item, [next, position + before.length - after.length, next + 1, next - 1]);
     // An item that has no id is taken for an edit of the one whose place it has.
-    if (index < 0 && next < before.length && idOf(item, key) === undefined) index = next;
+    if (index < 0 && next < before.length && id === undefined) index = next;
     const change = index < 0 ? { v: item } : compare(before[index], item, key);
     if (change) {
       run = undefined;
