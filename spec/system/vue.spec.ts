@@ -56,7 +56,8 @@ test('a component that hydrates after its socket has connected gives no warning'
   const view = (id) => ({ id, url: '/rooms/a', live: ['note', 'x'] });
   await app.show(view('early'));
   await app.shows('data', 'live guest x');
-  const html = '<div><section><p id="late">connecting</p><!----><data>loading</data><!----></section></div>';
+  const html =
+    '<div><section><p id="late">connecting</p><!----><data>loading</data><!----></section></div>';
   await app.read(`{
     const target = document.body.appendChild(document.createElement('aside'));
     target.innerHTML = ${JSON.stringify(html)};
