@@ -43,13 +43,13 @@ export function setUpBoards(io: Server, db: Queries) {
       authorized({
         allow: async ({ params, data }) =>
           boardName.safeParse(params.board).success &&
-          !!(await db.roleOf(String(params.board), data.user.id)),
+          !!(await db.roleOf(params.board!, data.user.id)),
       }),
       presence(),
     ],
     methods: {
-      cards: live({ read: ({ params }) => db.cards(String(params.board)) }),
-      members: live({ read: ({ params }) => db.members(String(params.board)), key: 'name' }),
+      cards: live({ read: ({ params }) => db.cards(params.board!) }),
+      members: live({ read: ({ params }) => db.members(params.board!), key: 'name' }),
 
       addCard: {
         input: newCard,
