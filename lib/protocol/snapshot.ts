@@ -131,7 +131,7 @@ function snapshotObject(value: object, weight: Weight, depth: number, converted:
   const copy = { ...source };
   for (const key in copy) {
     if (!Object.prototype.hasOwnProperty.call(copy, key)) continue;
-    if (key === '__proto__') weight.richValues?.push(source);
+    if (weight.richValues && key === '__proto__') weight.richValues.push(source);
     const original = copy[key];
     const item = snapshot(original, weight, depth + 1);
     weight.bytes += key.length * BYTES_PER_CHARACTER + 4;

@@ -23,21 +23,25 @@ function sizeOf(value: unknown, depth: number): number {
   if (Array.isArray(value)) {
     if (depth < 1) return Infinity;
     for (let i = 0; i < value.length && size < Infinity; i++) size += sizeOf(value[i], depth - 1);
-  } else if (value.constructor !== Object && isBinary(value)) {
-    size += sizeOfBinary(value);
-  } else if (value instanceof Map || value instanceof Set) {
-    const parts = value instanceof Map ? [...value.keys(), ...value.values()] : [...value];
-    size += TABLE_BYTES + value.size * SLOT_BYTES + sizeOf(parts, depth);
-  } else if (value instanceof Date) {
-    size = DATE_BYTES;
-  } else {
-    if (depth < 1) return Infinity;
-    for (const key in value) {
-      if (!Object.prototype.hasOwnProperty.call(value, key)) continue;
-      size += 2 * key.length + sizeOf((value as Record<string, unknown>)[key], depth - 1);
-    }
+    return size;
+  }
+  const special = value.constructor === Object ? undefined : sizeOfInstance(value, depth);
+  if (special !== undefined) return special;
+  if (depth < 1) return Infinity;
+  for (const key in value) {
+    if (!Object.prototype.hasOwnProperty.call(value, key)) continue;
+    size += 2 * key.length + sizeOf((value as Record<string, unknown>)[key], depth - 1);
   }
   return size;
+}
+
+/** Binary data and rich values. Any other instance is measured by its properties. */
+function sizeOfInstance(value: object, depth: number): number | undefined {
+  if (isBinary(value)) return OBJECT_BYTES + sizeOfBinary(value);
+  if (value instanceof Date) return DATE_BYTES;
+  if (!(value instanceof Map || value instanceof Set)) return undefined;
+  const parts = value instanceof Map ? [...value.keys(), ...value.values()] : [...value];
+  return OBJECT_BYTES + TABLE_BYTES + value.size * SLOT_BYTES + sizeOf(parts, depth);
 }
 
 /** The memory that an argument list takes, or `Infinity` if an argument is nested too deep. */
