@@ -178,6 +178,7 @@ export function pageSectionsOf(results: Results): Record<string, string> {
 
 const HEADLINES: [CaseName, string][] = [
   ['live-3000', 'Edits of a live list to 3,000 subscribers, against an emit of the one row'],
+  ['live-300', 'The same, to 300'],
   ['broadcast', 'Broadcasts from one sender to 1,000 listeners'],
   ['busy-1000', 'The same, from 20 senders'],
   ['client-1', 'Calls from the typed client, one at a time'],
