@@ -140,6 +140,32 @@ test('middleware that wraps next sees each item that comes while its stream wait
     expect(await stream.has(3)).toEqual([{ id: 1 }, { id: 2 }, { id: 3 }]);
 });
 
+test('middleware that passes on the promise of next is still asked for each item', async () => {
+  const use = async (_call, next) => {
+    const source = await next();
+    const read = source.next.bind(source);
+    let quota = 2;
+    source.next = () => (quota-- > 0 ? read() : source.return());
+    return source;
+  };
+  const { sockets, clients, add } = await start({ method: { use } });
+  const { items } = reading(clients[0].streams.items());
+  for (let count = 0; count < 4; count++) await add('items', {});
+  await roundTrip(sockets[0]);
+  expect(items).toEqual([{ id: 1 }, { id: 2 }]);
+});
+
+test('a live value is read no more once its last subscriber could not be sent it', async () => {
+  const { setup, client } = await startDriver();
+  const read = jest.fn().mockReturnValue(1n);
+  const { namespace } = setup('/a', { methods: { all: live({ read }) }, onError() {} });
+  const states = recorder();
+  liveStore(clientOf(await client().connect('/a')), 'all').subscribe(states.push);
+  await states.until((seen) => seen.at(-1).status === 'error');
+  await wake(namespace, 'all');
+  expect(read).toHaveBeenCalledTimes(1);
+});
+
 test('items that come one at a time stop at the window, and none is lost', async () => {
   const { sockets, clients, add } = await start();
   reading(clients[1].streams.items());

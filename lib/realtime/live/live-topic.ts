@@ -111,8 +111,9 @@ export class LiveTopic implements Topic {
   }
 
   #afterRead(): void {
-    if (!this.#subscribers.size) this.#end();
     for (const subscriber of this.#subscribers) subscriber.notify();
+    // Last, since a subscriber that cannot be sent its item leaves at once.
+    if (!this.#subscribers.size) this.#end();
   }
 
   #leave(subscriber: Subscriber): Promise<void> | undefined {

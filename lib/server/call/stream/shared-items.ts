@@ -44,6 +44,11 @@ export function sharesItems(source: Source): boolean {
   return 'sharesItems' in source && source.sharesItems === true;
 }
 
+/** Middleware that replaces `next` may pass on the source's own promise, and must still run for each item. */
+export function isNextReplaced(source: Source): boolean {
+  return (source as { next?: unknown }).next !== Object.getPrototypeOf(source)?.next;
+}
+
 export function sharedItemOf(
   { value, step }: { value: unknown; step?: Step },
   method: Method | undefined,

@@ -12,6 +12,7 @@ import type { ItemSink } from '../reply';
 import { CheckedSource, type Producer, producerOf, type Source } from './producer';
 import { invalidCursorOf, unsendableValueOf } from './refusals';
 import {
+  isNextReplaced,
   type SharedItem,
   sharedItemOf,
   type SharedRead,
@@ -37,6 +38,7 @@ export class Stream {
   #producer: Producer;
   #parse: ((item: unknown) => unknown) | undefined;
   #isShared: boolean;
+  #maySendNow: boolean;
   /** A generator's `finally` runs in the async context of its call, whoever stops it. */
   #scope = new AsyncResource('socket.io-driver:stream');
   #isStopped = false;
@@ -58,6 +60,7 @@ export class Stream {
     this.#producer = isChecked ? source.producer : producerOf(source);
     this.#parse = isChecked ? source.parse : undefined;
     this.#isShared = sharesItems(source);
+    this.#maySendNow = this.#isShared && !isNextReplaced(source);
   }
 
   /** Resolves once the producer has really finished, for whatever reason. Never rejects. */
@@ -111,7 +114,7 @@ export class Stream {
   }
 
   #offering(read: SharedRead): SharedRead {
-    if (this.#isShared && read instanceof Promise) (read as SharedRead).sendNow = this.#sendNow;
+    if (this.#maySendNow && read instanceof Promise) (read as SharedRead).sendNow = this.#sendNow;
     return read;
   }
 
