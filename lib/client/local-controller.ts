@@ -1,5 +1,6 @@
 import type { Socket } from 'socket.io-client';
 import type { AnyFunction } from '../definition/shape';
+import { hasOwn } from '../helpers/records';
 import { failureOf } from '../protocol/errors';
 import { BATCH_EVENT } from '../protocol/frames';
 import { attempt, isThenable } from '../helpers/thenable';
@@ -26,11 +27,6 @@ interface Host {
 
 /** Socket.IO keeps these from `onAny`. */
 const SOCKET_EVENTS = ['connect', 'connect_error', 'disconnect'];
-
-/** Not every version of Hermes has `Object.hasOwn`. */
-function hasOwn(object: object, key: string): boolean {
-  return Object.prototype.hasOwnProperty.call(object, key);
-}
 
 function methodOf(methods: Methods | undefined, name: string): AnyFunction | undefined {
   return methods && hasOwn(methods, name) && name[0] !== '_' ? methods[name] : undefined;

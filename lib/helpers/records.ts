@@ -2,6 +2,11 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** Not every version of Hermes has `Object.hasOwn`. */
+export function hasOwn(object: object, key: string): boolean {
+  return Object.prototype.hasOwnProperty.call(object, key);
+}
+
 /** Says which key of `options` is not among `known`, if there is one. `path` is where they stand. */
 export function unknownKeyIn(
   options: object,

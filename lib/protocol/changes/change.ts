@@ -1,4 +1,5 @@
-import { hasOwn, type Plain } from './equality';
+import { hasOwn } from '../../helpers/records';
+import type { Plain } from './equality';
 
 /** What turns one value into another. See docs/protocol.md. */
 export type Change = Replacement | ObjectChange | ArrayChange;

@@ -1,5 +1,6 @@
+import { hasOwn } from '../../helpers/records';
 import { applyChange, type Change, type ObjectChange, type Piece, setOwn } from './change';
-import { hasOwn, isEqual, isPlain, type Plain, textOf } from './equality';
+import { isEqual, isPlain, type Plain, textOf } from './equality';
 
 /** What turns `before` into `after`, or nothing if they are equal. `key` identifies arrays' items. */
 export function compare(before: unknown, after: unknown, key: string): Change | undefined {

@@ -1,3 +1,5 @@
+import { hasOwn } from '../../helpers/records';
+
 // A value here is JSON's, with `Date`, `BigInt`, `Map` and `Set` as further leaves.
 
 export type Plain = Record<string, unknown>;
@@ -10,10 +12,6 @@ export function tagOf(value: unknown): string {
 export function isPlain(value: unknown): value is Plain {
   if (typeof value !== 'object' || !value) return false;
   return value.constructor === Object || tagOf(value) === '[object Object]';
-}
-
-export function hasOwn(object: Plain, name: string): boolean {
-  return Object.prototype.hasOwnProperty.call(object, name);
 }
 
 /** A text that only equal values share. For JSON's values it is JSON, with sorted keys. */

@@ -1,4 +1,5 @@
-import { hasOwn, isEqual, type Plain } from '../changes/equality';
+import { hasOwn } from '../../helpers/records';
+import { isEqual, type Plain } from '../changes/equality';
 import type { Weight } from '../outbox';
 import { type ListTable, MAX_DIGITS, type ObjectTable, PROTO, renamed, type Table } from './table';
 

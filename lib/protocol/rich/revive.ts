@@ -1,5 +1,5 @@
+import { hasOwn } from '../../helpers/records';
 import { isRecord } from '../../helpers/records';
-import { hasOwn } from '../changes/equality';
 import { isBinary } from '../snapshot';
 import { MAX_DIGITS, PROTO, renamed } from './table';
 
