@@ -47,12 +47,17 @@ export function applyChange(before: unknown, change: Change): unknown {
   return after;
 }
 
+// Not `flatMap`, which takes many times as long over a long list.
 function applyPieces(before: unknown[], pieces: Piece[]): unknown[] {
-  return pieces.flatMap((piece) => {
-    if (!Array.isArray(piece)) return [piece.v];
+  const after = [];
+  for (const piece of pieces) {
+    if (!Array.isArray(piece)) {
+      after.push(piece.v);
+      continue;
+    }
     const [index, what] = piece;
-    return typeof what === 'number'
-      ? before.slice(index, index + what)
-      : [applyChange(before[index], what)];
-  });
+    if (typeof what !== 'number') after.push(applyChange(before[index], what));
+    else for (const item of before.slice(index, index + what)) after.push(item);
+  }
+  return after;
 }
