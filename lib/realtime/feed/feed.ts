@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import { type AnyFunction, type ControllerSocket, currentCall, type Cursor } from '../../index';
 import { isCursor } from '../../protocol/frames';
 import { aDelay, aFunction, checkOptions, kindOf, type Rule } from '../options';
@@ -130,7 +131,8 @@ export function feed<
   const topics = new Topics(handler, ({ socket: { params } }, scope, close) => {
     const readPage = async (after?: Cursor): Promise<Page<Item> | undefined> =>
       pageOf(await read({ after, params, scope } as FeedQuery<After, Unchecked>), after, cursor);
-    return new FeedTopic({ read: readPage, pollInterval, close });
+    // Or it would run in the async context of whoever woke it, who may be another tenant.
+    return new FeedTopic({ read: AsyncResource.bind(readPage), pollInterval, close });
   });
 
   async function handler(...args: ArgumentsOf<Input, Args>): Promise<AsyncIterable<Item>> {

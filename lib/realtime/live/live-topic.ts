@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { LiveItem } from '../../protocol/changes';
 import { type Moment, now, Reader } from '../subscriptions/reader';
 import {
@@ -12,6 +13,9 @@ import { stepOf, type Version } from './version';
 
 /** After a restart, subscribers come by the thousand. Those of this many milliseconds share a read. */
 const JOIN_WINDOW = 10;
+
+/** A read is for all subscribers, so it must not run as one of them, or in a writer's transaction. */
+const nobody = new AsyncResource('socket.io-driver:live');
 
 export interface LiveSettings {
   read(): Promise<Version>;
@@ -47,7 +51,7 @@ export class LiveTopic implements Topic {
       label: 'live(): read()',
       pollInterval,
       throttle,
-      read,
+      read: () => nobody.runInAsyncScope(read),
       receive: (version, beganAt) => this.#receive(version, beganAt),
       fail: (error) => this.#fail(error),
     });

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { ControllerSocket } from '../../index';
 import { NO_SCOPE, type Scope } from './scope';
 import { watch } from './scopes';
@@ -35,6 +36,8 @@ export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Ite
   readonly event: string;
   readonly retries: boolean;
   #settings: SubscriptionSettings<Item>;
+  /** `scope` may ask an `AsyncLocalStorage` for the user, and must not get the caller of `recheck`. */
+  #context = new AsyncResource('socket.io-driver:subscription');
   #scope: Scope;
   /** How many times `scope` has been run, and which of those runs gave `#scope`. */
   #runs = 0;
@@ -64,10 +67,8 @@ export class Subscription<Item> implements Subscriber, AsyncIterableIterator<Ite
   }
 
   rescope(timeout: number, isExcused?: (error: unknown) => boolean): Promise<void> {
-    return this.#runScope(
-      () => withinTime(timeout, 'scope()', this.#settings.findScope!),
-      isExcused,
-    );
+    const find = (): Promise<Scope> => withinTime(timeout, 'scope()', this.#settings.findScope!);
+    return this.#context.runInAsyncScope(() => this.#runScope(find, isExcused));
   }
 
   [Symbol.asyncIterator](): this {
