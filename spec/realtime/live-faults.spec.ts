@@ -215,3 +215,22 @@ test('a subscriber that comes during the read of one that has left waits for it'
   await second.shows('new');
   expect(second.items).toHaveLength(1);
 });
+
+test.each([
+  ['a refusal', new ControllerError('NOT_FOUND', 'No such board')],
+  ['a failure', new Error('The database is down')],
+])('%s of a read that began before them ends no subscription or call', async (_, error) => {
+  const gate = deferred();
+  const { db, enter, reads } = await startLive({
+    read: (_, { value }) => value || gate.promise.then(() => Promise.reject(error)),
+  });
+  const socket = await enter();
+  const early = socket.emitWithAck('value');
+  await reads.until(({ length }) => length);
+  db.value = 1;
+  const [call, late] = [socket.emitWithAck('value'), subscribe(socket, 'value')];
+  await late.until(() => late.frames.length);
+  gate.resolve();
+  expect([await early, await call]).toEqual([{ error: expect.anything() }, 1]);
+  await late.shows(1);
+});

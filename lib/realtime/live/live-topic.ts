@@ -36,7 +36,7 @@ interface Sent {
 export class LiveTopic implements Topic {
   #close: () => void;
   #reader: Reader<Version>;
-  #subscribers = new Set<Subscriber>();
+  #subscribers = new Map<Subscriber, Sent>();
   #latest: Version | undefined;
   /** When the last read that succeeded began. */
   #readAt: Moment = 0;
@@ -53,7 +53,7 @@ export class LiveTopic implements Topic {
       throttle,
       read: () => nobody.runInAsyncScope(read),
       receive: (version, beganAt) => this.#receive(version, beganAt),
-      fail: (error) => this.#fail(error),
+      fail: (error, beganAt) => this.#fail(error, beganAt),
     });
   }
 
@@ -62,7 +62,7 @@ export class LiveTopic implements Topic {
     // Rather than wait out `throttle`, it takes a value against which no wake-up has come.
     const isCurrent = isNew && !this.#isStale && this.#reader.isResting;
     const sent: Sent = { joinedAt: isCurrent ? 0 : now(), version: undefined, isStale: false };
-    this.#subscribers.add(subscriber);
+    this.#subscribers.set(subscriber, sent);
     if (!isCurrent) this.#readFor(sent.joinedAt);
     return { take: () => this.#take(sent), leave: () => this.#leave(subscriber) };
   }
@@ -108,14 +108,19 @@ export class LiveTopic implements Topic {
     this.#afterRead();
   }
 
-  #fail(error: unknown): void {
+  #fail(error: unknown, beganAt: Moment): void {
     this.#isStale = true;
-    failRead(error, this.#subscribers);
+    // One that came later has a read of its own to come, which may find what this one missed.
+    const earlier = [...this.#subscribers].filter(([, { joinedAt }]) => joinedAt < beganAt);
+    failRead(
+      error,
+      earlier.map(([subscriber]) => subscriber),
+    );
     this.#afterRead();
   }
 
   #afterRead(): void {
-    for (const subscriber of this.#subscribers) subscriber.notify();
+    for (const subscriber of this.#subscribers.keys()) subscriber.notify();
     // Last, since a subscriber that cannot be sent its item leaves at once.
     if (!this.#subscribers.size) this.#end();
   }

@@ -23,7 +23,7 @@ export interface ReaderSettings<Result> {
   read(): Promise<Result>;
   receive(result: Result, beganAt: Moment): void;
   /** The read is tried again, unless this stops the reader. */
-  fail(error: unknown): void;
+  fail(error: unknown, beganAt: Moment): void;
   pollInterval: number;
   throttle?: number;
 }
@@ -117,7 +117,7 @@ export class Reader<Result> {
     } catch (error) {
       this.#failures++;
       this.#notBefore = Math.max(this.#notBefore, performance.now() + PAUSE_AFTER_FAILURE);
-      if (!this.#isStopped) fail(error);
+      if (!this.#isStopped) fail(error, read.beganAt);
     }
     this.#readAt = read.beganAt;
     this.#current = undefined;
