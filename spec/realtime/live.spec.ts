@@ -150,8 +150,9 @@ test.each([
   ['undefined', undefined],
   ['a function', { user: () => {} }],
   ['NaN', [NaN]],
+  ['binary data', { id: Buffer.of(1) }],
   ['an instance of a class', { user: new URLSearchParams('id=1') }],
-])('a scope with %s is refused, since it would equal others', async (what, scope) => {
+])('a scope with %s is refused, since it has no JSON form of its own', async (what, scope) => {
   const { follow, errors } = await startLive({ scope: () => scope });
   expect((await follow()).error.code).toBe('INTERNAL');
   expect(errors[0].error.message).toBe(`live(): the scope must be a JSON value, and not ${what}`);

@@ -1,5 +1,6 @@
 import { isDate, isMap, isSet } from 'node:util/types';
 import { textOf } from '../../protocol/changes/equality';
+import { isBinary } from '../../protocol/snapshot';
 import { kindOf } from '../options';
 import { copyOf } from './copy';
 
@@ -23,6 +24,7 @@ function faultIn(value: unknown, depth: number): string | undefined {
   if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
   if (typeof value !== 'object' || !value || isDate(value)) return undefined;
   if (depth > MAX_DEPTH) return 'a cycle';
+  if (isBinary(value)) return 'binary data';
   if (typeof (value as { toJSON?: unknown }).toJSON === 'function') return undefined;
   const isList = Array.isArray(value) || isMap(value) || isSet(value);
   const prototype: unknown = Object.getPrototypeOf(value);
