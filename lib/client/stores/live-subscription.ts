@@ -127,8 +127,9 @@ export class LiveSubscription implements Consumer {
     const [id, items] = [this.#request!.frame.i, frame.s];
     if (!this.#isOpen && !('l' in frame)) return this.resolve();
     this.#isOpen = true;
-    this.#refusalsInARow = 0;
     for (const item of items) this.#take(item as LiveItem);
+    // Not at the opening, which comes before a refusal by `read`.
+    if (this.isCurrent) this.#refusalsInARow = 0;
     this.#creditUsed += items.length;
     if (this.#creditUsed * 2 > MAX_WINDOW) {
       this.#group.requests.send({ n: id, w: this.#creditUsed });

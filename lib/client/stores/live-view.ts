@@ -1,4 +1,5 @@
 import type { Socket } from 'socket.io-client';
+import { isThenable } from '../../helpers/thenable';
 import { reconcile } from '../../protocol/changes';
 import type { ControllerError } from '../../protocol/errors';
 import { userOf } from '../users';
@@ -139,6 +140,7 @@ export class LiveView {
   #apply(mutation: Mutation, data: unknown): unknown {
     try {
       const changed = mutation.change(data);
+      if (isThenable(changed)) throw new TypeError('The change of mutate() must not be async');
       if (changed !== undefined || data === undefined) return changed;
       throw new TypeError('The change of mutate() must return the new value');
     } catch (error) {

@@ -192,6 +192,17 @@ describe('the status', () => {
     }
   });
 
+  test('a read that refuses for the moment is asked again ever later', async () => {
+    const times: number[] = [];
+    const read = () => {
+      if (times.push(performance.now()) === 5) return 1;
+      throw new ControllerError('LIMIT_EXCEEDED', 'Busy', { limit: 'rateLimit', retryAfter: 0 });
+    };
+    const { client } = await start({ methods: { value: live({ read }) } });
+    await following(liveStore(client, 'value')).is('live');
+    expect(times[4] - times[3]).toBeGreaterThan(190);
+  });
+
   test.each([
     ['plain', 'INVALID_INPUT', /"plain" is no live value/],
     ['items', 'INVALID_INPUT', /"items" is no live value/],
@@ -390,6 +401,7 @@ describe('mutate', () => {
   test.each<[RegExp, () => unknown]>([
     [/Cannot read/, () => (undefined as any).field],
     [/must return the new value/, () => {}],
+    [/must not be async/, async () => 5],
   ])('a change that fails is reported once, and the call goes on: %s', async (message, change) => {
     const { client, store } = await startBoard(0);
     expect(await store.mutate(change, () => client.methods.set(1))).toBe('saved');
