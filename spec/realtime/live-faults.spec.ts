@@ -1,7 +1,8 @@
 import { ControllerError } from 'socket.io-driver';
+import { live } from 'socket.io-driver/realtime';
 import { z } from 'zod';
 import { deferred, roundTrip } from '../support/loopback';
-import { FAILING, INTERNAL } from '../support/serve';
+import { FAILING, INTERNAL, startDriver } from '../support/serve';
 import { startLive, subscribe } from './live-support';
 import { clientOf } from './support';
 
@@ -233,4 +234,22 @@ test.each([
   gate.resolve();
   expect([await early, await call]).toEqual([{ error: expect.anything() }, 1]);
   await late.shows(1);
+});
+
+test('after a reload in the middle of a read, read is given the new shared', async () => {
+  const { setup, connect } = await startDriver();
+  const [reading, gate] = [deferred(), deferred()];
+  const value = live({
+    read: ({ shared }) => (reading.resolve(), gate.promise.then(() => shared)),
+  });
+  const handle = setup('/a', { shared: () => ({ version: 1 }), methods: { value } });
+  subscribe(await connect('/a'), 'value');
+  await reading.promise;
+  await handle.remove();
+  setup('/a', { shared: () => ({ version: 2 }), methods: { value } });
+  const page = subscribe(await connect('/a'), 'value');
+  await page.until(() => page.frames.length);
+  gate.resolve();
+  await page.until(({ data }) => data);
+  expect(page.data).toEqual({ version: 2 });
 });

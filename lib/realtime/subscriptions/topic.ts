@@ -51,7 +51,7 @@ export interface Topic {
 
 /** The topics of one feed or live value. Each hears its wake-ups for as long as it is open. */
 export class Topics<T extends Topic> {
-  #open = new WeakMap<Namespace, Map<string, T>>();
+  #open = new WeakMap<Namespace, { shared: unknown; topics: Map<string, T> }>();
 
   constructor(
     private readonly handler: AnyFunction,
@@ -61,7 +61,7 @@ export class Topics<T extends Topic> {
   of(subscriber: Subscriber, scope: Scope): T {
     const { event } = subscriber;
     const { nsp } = subscriber.socket;
-    const open = getOrMake(this.#open, nsp, () => new Map());
+    const open = this.#openFor(subscriber.socket);
     const key = JSON.stringify(event) + scope.key;
     return getOrMake(open, key, () => {
       // The client may have called another method, which reached this one through `this.methods`.
@@ -77,6 +77,14 @@ export class Topics<T extends Topic> {
       const topic = this.create(subscriber, scope.value, close);
       return topic;
     });
+  }
+
+  /** A reload makes `shared` anew. A topic that is still reading the old one must get no new subscriber. */
+  #openFor({ nsp, shared }: ControllerSocket): Map<string, T> {
+    let open = this.#open.get(nsp);
+    if (!open || open.shared !== shared)
+      this.#open.set(nsp, (open = { shared, topics: new Map() }));
+    return open.topics;
   }
 }
 
