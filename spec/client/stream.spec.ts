@@ -193,6 +193,51 @@ describe('across a reconnect', () => {
     expect(await items).toEqual(['a', 'b', failed('DISCONNECTED', 'Gone')]);
   });
 
+  describe('when a limit refuses it', () => {
+    const refusal = (limit: string) => ({
+      code: 'LIMIT_EXCEEDED',
+      message: limit,
+      details: { limit, retryAfter: TIMEOUT },
+    });
+
+    async function refused(limit = 'callsPerSecond') {
+      const skip = skippableTimers();
+      const server = await opened({ timeout: Infinity });
+      await server.cut();
+      await server.read();
+      await server.write({ r: server.r, x: refusal(limit) });
+      return { ...server, wait: () => skip(TIMEOUT, TIMEOUT * 1.6) };
+    }
+
+    test.each([false, true])('it asks again, once (cut meanwhile: %s)', async (isCut) => {
+      const { socket, cut, rest, write, wait, items, r } = await refused();
+      if (isCut) await Promise.all([next(socket, 'connect'), cut()]);
+      expect(await rest()).toEqual([]);
+      wait();
+      expect(await rest()).toMatchObject([{ i: r, e: 'words', k: 'b' }]);
+      await write({ r, s: [], k: null }, { r, s: ['c'], k: 'c' }, { r });
+      expect(await items).toEqual(['a', 'b', 'c']);
+    });
+
+    test('it does not ask as the next user', async () => {
+      const { socket, rest, wait, items } = await refused();
+      await next(socket.disconnect().connect(), 'connect');
+      wait();
+      expect([await items, await rest()]).toEqual([['a', 'b', failed('DISCONNECTED')], []]);
+    });
+
+    test('it ends if that limit does not pass', async () => {
+      const { items } = await refused('depth');
+      expect(await items).toEqual(['a', 'b', failed('LIMIT_EXCEEDED')]);
+    });
+
+    test('it ends if it was open', async () => {
+      const { items, write, r } = await opened();
+      await write({ r, x: refusal('rateLimit') });
+      expect(await items).toEqual(['a', 'b', failed('LIMIT_EXCEEDED')]);
+    });
+  });
+
   test('a kick is survived if a listener connects again at once', async () => {
     const { socket, peer, read } = await opened();
     socket.once('disconnect', () => socket.connect());

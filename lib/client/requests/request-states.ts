@@ -12,7 +12,7 @@ export type OpenState =
   | 'repeating'
   /** A stream that has been opened with a cursor. */
   | 'resumable'
-  /** It was resumable, and waits for the next connection for as long as that takes. */
+  /** It was resumable, and waits for the next connection or for a limit to pass, however long. */
   | 'resuming';
 
 export type RequestState = 'new' | OpenState | 'settled';
@@ -36,7 +36,7 @@ export const NEXT_STATE: Record<OpenState, Row> = {
   resuming:   { lost: 'resuming',  kicked: 'resuming',  refused: 'resuming',  ended: 'fails',   closed: 'fails', revoked: 'fails' },
 };
 
-/** Whether a request in this state is in the send queue. */
+/** Whether a request in this state is in the send queue, or will be when a limit has passed. */
 export function isQueued(state: RequestState): boolean {
   return state === 'waiting' || state === 'repeating' || state === 'resuming';
 }

@@ -242,10 +242,18 @@ export class RequestTracker {
   }
 
   #receiveFailure(id: number, request: Request | undefined, error: ControllerError): void {
-    if (request) this.#fail(request, error);
+    if (request) this.#postponeOrFail(request, error);
     // The server also answers a call that was given up, and those of other copies of this package.
     // Anything else refuses a callback or a batch.
     else if (error.code !== 'DISCONNECTED' && !isForeign(id)) this.#report(error);
+  }
+
+  #postponeOrFail(request: Request, error: ControllerError): void {
+    const delay = request.state === 'resumable' ? request.consumer.delayAfter?.(error) : undefined;
+    if (delay === undefined) return this.#fail(request, error);
+    request.state = 'resuming';
+    clearTimeout(request.timer);
+    request.timer = after(delay, () => this.#queue.add(request));
   }
 
   #startTimer(request: Request): void {

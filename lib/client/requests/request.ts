@@ -34,6 +34,8 @@ export interface Consumer {
   receive?(frame: ItemsFrame): void;
   /** Brings a stream's frame up to date, just before it is sent on a later connection. */
   reopen?(): void;
+  /** How long a resumable stream waits before it asks again, if this failure is not its end. */
+  delayAfter?(failure: ControllerError): number | undefined;
 }
 
 /** A call or a stream. Only the `RequestTracker` changes its fields. */

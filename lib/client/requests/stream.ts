@@ -1,5 +1,6 @@
 import { ControllerError } from '../../protocol/errors';
 import type { ItemsFrame, RequestFrame } from '../../protocol/frames';
+import { delayBeforeAskingAgain, isPassingLimit } from '../passing-limits';
 import { abortReasonOf, type CallSettings, type Consumer, Request } from './request';
 import type { RequestTracker } from './request-tracker';
 
@@ -35,6 +36,7 @@ class StreamConsumer implements Consumer {
   #asked: number;
   /** Whether the server has opened it since it was last sent. */
   #isOpen = false;
+  #refusalsInARow = 0;
   /** What to throw after the last item. */
   #failure: { error: unknown } | undefined;
   /** Whether the reader has been told of the end, or has left. */
@@ -81,6 +83,7 @@ class StreamConsumer implements Consumer {
   receive({ s: items, k: cursor }: ItemsFrame): void {
     const { frame } = this.#request;
     this.#isOpen = true;
+    this.#refusalsInARow = 0;
     frame.k = cursor ?? frame.k;
     this.#items.add(items);
     this.#wake();
@@ -93,6 +96,12 @@ class StreamConsumer implements Consumer {
     frame.k ??= null;
     frame.w = Math.max(this.#window - unread, 1);
     this.#asked = unread + frame.w;
+  }
+
+  /** After a reconnect all streams reopen at once, which a limit may refuse for the moment. */
+  delayAfter(failure: ControllerError): number | undefined {
+    if (this.#isOpen || !isPassingLimit(failure)) return undefined;
+    return delayBeforeAskingAgain(failure, this.#refusalsInARow++);
   }
 
   resolve(): void {
