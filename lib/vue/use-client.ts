@@ -1,16 +1,19 @@
 import { computed, type ComputedRef, type MaybeRefOrGetter, nextTick, toValue } from 'vue';
 import type { Client } from '../client';
 import { forwardingClient } from '../client/pool/forwarding-client';
-import { Lease, leaseKey } from '../client/pool/lease';
+import { Lease, leaseKey, type Send } from '../client/pool/lease';
 import { requestFor, type UseClientOptions } from '../client/pool/request';
+import { copyOf } from '../client/stores/copy';
 import { soon } from '../client/stores/store';
 import { memo, plainValue } from './arguments';
 import { isServerRendering, whileCurrent } from './scope';
 
 /** Takes another's place. Until Vue's next update, the other hooks still hold the old sockets. */
 class NextLease extends Lease {
-  override call(send: (client: Client) => Promise<unknown>): Promise<unknown> {
-    return this.isRendering ? nextTick().then(() => super.call(send)) : super.call(send);
+  override call(args: unknown[], send: Send): Promise<unknown> {
+    if (!this.isRendering) return super.call(args, send);
+    const copy = copyOf(args);
+    return nextTick().then(() => super.call(copy, send));
   }
 }
 
@@ -50,7 +53,8 @@ export function useClient<Controller = unknown>(
   });
   whileCurrent(lease, (it) => {
     if (it.isOnServer) return () => {};
-    it.mount();
+    // Unlike a React render, `setup` and a watcher may have begun calls, streams and listeners.
+    it.mount(true);
     it.connect();
     return () => {
       it.announceLeaving();

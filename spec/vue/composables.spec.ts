@@ -9,6 +9,7 @@ import {
 } from 'socket.io-driver/vue';
 import { createSSRApp, effectScope, h, nextTick, reactive, ref, watch } from 'vue';
 import { renderToString } from 'vue/server-renderer';
+import { drain } from '../client/scripted-server';
 import { recorder } from '../realtime/support';
 import { afterTest } from '../support/loopback';
 import { startDriver } from '../support/serve';
@@ -88,6 +89,40 @@ test("a call in the tick of a change of user is the new user's, on the one new s
   expect(await clients[0].value.methods.whoAmI()).toBe('bob/rooms/a');
   expect(clients[0].value.socket).toBe(clients[1].value.socket);
   expect(log.seen.filter(([sign]) => sign === '+')).toEqual(['+ann/rooms/a', '+bob/rooms/a']);
+});
+
+test('a call in the tick of a change sends its arguments as they were', async () => {
+  const { url, options, use } = await start();
+  const [room, form] = [ref('a'), reactive({ text: 'typed' })];
+  const client = use(() => useClient(() => `${url}/rooms/${room.value}`, options('ann')));
+  room.value = 'b';
+  const answer = client.value.methods.echo(form);
+  form.text = '';
+  expect(await answer).toEqual({ text: 'typed' });
+});
+
+test('a stream and a listener that start in the tick of a change of user go on', async () => {
+  const { url, options, use } = await start();
+  const [name, heard] = [ref('ann'), jest.fn()];
+  const client = use(() => useClient(`${url}/rooms/a`, options(name)));
+  await client.value.methods.whoAmI();
+  name.value = 'bob';
+  client.value.on('said', heard);
+  expect(await drain(client.value.streams.report(() => {}))).toEqual(['item']);
+  await client.value.methods.say('said');
+  expect([await client.value.methods.whoAmI(), heard.mock.calls]).toEqual([
+    'bob/rooms/a',
+    [['said']],
+  ]);
+});
+
+test("a new scope's call is answered, although the last user's scope ends after it began", async () => {
+  const { url, options, use } = await start();
+  const old = use(() => effectScope());
+  await old.run(() => useClient(`${url}/rooms/a`, options('ann')))!.value.methods.whoAmI();
+  const answer = use(() => useClient(`${url}/rooms/a`, options('bob'))).value.methods.whoAmI();
+  old.stop();
+  expect(await answer).toBe('bob/rooms/a');
 });
 
 test('an event and its listener may be refs, and a callback goes in a getter', async () => {

@@ -8,7 +8,9 @@ type Remote = ReturnType<Client['with']>;
 
 function remoteFor(lease: Lease, pick: (client: Client) => Remote): Remote {
   return {
-    methods: remoteFunctions((name, args) => lease.call((it) => pick(it).methods[name](...args))),
+    methods: remoteFunctions((name, args) =>
+      lease.call(args, (it, values) => pick(it).methods[name](...values)),
+    ),
     streams: remoteFunctions((name, args) => pick(lease.client).streams[name](...args)),
   };
 }

@@ -14,6 +14,8 @@ import type { Holder, SharedSocket } from './shared-socket';
  */
 type Phase = 'rendering' | 'mounted' | 'leaving' | 'unmounted';
 
+export type Send = (client: Client, args: unknown[]) => Promise<unknown>;
+
 /** A hook takes a new lease when this changes. */
 export function leaseKey(request: Request, options: UseClientOptions): string {
   const { connectionKey, namespace, credentials } = request;
@@ -93,8 +95,8 @@ export class Lease implements Holder {
     return this.#client!;
   }
 
-  call(send: (client: Client) => Promise<unknown>): Promise<unknown> {
-    const answer = send(this.client);
+  call(args: unknown[], send: Send): Promise<unknown> {
+    const answer = send(this.client, args);
     this.#pendingCalls++;
     if (this.isRendering && this.#isHolding) this.connect();
     return answer.finally(() => {
@@ -103,11 +105,15 @@ export class Lease implements Holder {
     });
   }
 
-  /** Tells whether the render saw another socket than the one that it now has. */
-  mount(): boolean {
+  /**
+   * Tells whether the render saw another socket than the one that it now has.
+   *
+   * @param keepsClient Whether a client that is in use stays, even where a socket could now be shared.
+   */
+  mount(keepsClient = false): boolean {
     if (this.#phase === 'mounted') return false;
     const seen = this.#shared?.socket ?? this.#serverSocket;
-    this.#hold();
+    if (!keepsClient || !this.#isHolding) this.#hold();
     this.#phase = 'mounted';
     this.#rendersOnServer = false;
     this.#shared!.review();
