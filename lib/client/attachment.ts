@@ -22,7 +22,7 @@ export function realClient(given: object, caller: string): Client {
 
 /** Where the errors of a client's listeners go. */
 export function reportOf(client: object): Report {
-  const report = clients.get((client as Client).dispose)?.[1];
+  const report = clients.get(unwrap(client as Client).dispose)?.[1];
   return report ?? ((error) => console.error('socket.io-driver:', error));
 }
 

@@ -115,6 +115,14 @@ describe.each<[string, (client) => any]>([
     client.dispose();
     expect([status.states.at(-1), values[1].states.at(-1).status]).toEqual(['closed', 'error']);
   });
+
+  test("hands a stream store's failing listener to onError", async () => {
+    const { client } = await start({});
+    streamStore<any, any>(wrap(client), { name: 'count', skip: true }).subscribe(() => {
+      throw new Error('Bad listener');
+    });
+    expect(client.errors.seen.map(({ message }) => message)).toEqual(['Bad listener']);
+  });
 });
 
 describe('presence', () => {
