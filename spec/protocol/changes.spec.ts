@@ -103,3 +103,17 @@ test('a reversal reads each row a fixed number of times', () => {
   };
   expect(readsFor(2000) / readsFor(200)).toBeLessThan(10.5);
 });
+
+test('an object that is no value of the wire equals only itself', () => {
+  const pairs = [
+    [new URL('http://a.test'), new URL('http://b.test')],
+    [new Blob(['a']), new Blob(['b'])],
+    [new Set([/a/]), new Set([/b/])],
+  ];
+  for (const [before, after] of pairs) {
+    expect(reconcile({ file: before }, { file: after }, 'id')['file']).toBe(after);
+    expect(reconcile([before], [after], 'id')[0]).toBe(after);
+    expect(compare([before], [before], 'id')).toBeUndefined();
+  }
+  expect(compare(new Date(NaN), new Date(NaN), 'id')).toBeUndefined();
+});

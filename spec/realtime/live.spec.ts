@@ -291,3 +291,36 @@ test('bad options throw, and name the cause', async () => {
   expect(adding({ output: z.number() })).toThrow('belongs in the options of live()');
   expect(adding({ emit: { event: 'value' } })).toThrow('cannot be used with a live value');
 });
+
+test('a method that reads the value through this.methods shares the reads of its subscribers', async () => {
+  const { follow, db } = await startLive(
+    {},
+    {
+      methods: {
+        summary(this: any) {
+          return this.methods.value();
+        },
+      },
+    },
+  );
+  const board = await follow();
+  db.value = 1;
+  expect(await board.socket.emitWithAck('summary')).toBe(1);
+  await roundTrip(board.socket);
+  expect(board.data).toBe(1);
+});
+
+test("a date is sent as its own toJSON writes it, as in any method's result", async () => {
+  class Day extends Date {
+    override toJSON() {
+      return this.toISOString().slice(0, 10);
+    }
+  }
+  const { follow, write, db } = await startLive();
+  db.value = { due: new Day(0) };
+  const board = await follow();
+  expect(board.data).toEqual({ due: '1970-01-01' });
+  expect(await board.socket.emitWithAck('value')).toEqual({ due: '1970-01-01' });
+  await write({ due: new Day(86_400_000) });
+  await board.shows({ due: '1970-01-02' });
+});

@@ -27,6 +27,14 @@ export function textOf(value: unknown): string {
   return tagOf(value) + textOf(Symbol.iterator in value ? [...(value as Set<unknown>)] : +value);
 }
 
+/** An optimistic change may bring in other objects, such as a `File`. Such a one equals only itself. */
+function isEqualInstance(a: unknown, b: unknown): boolean {
+  const tag = tagOf(a);
+  if (tag === '[object Date]') return Object.is((a as Date).getTime(), (b as Date).getTime());
+  const isCollection = tag === '[object Map]' || tag === '[object Set]';
+  return isCollection && isEqual([...(a as Set<unknown>)], [...(b as Set<unknown>)]);
+}
+
 /** The order of an object's keys does not count. That of a `Map` or a `Set` does. */
 export function isEqual(a: unknown, b: unknown): boolean {
   if (a === b) return true;
@@ -35,7 +43,7 @@ export function isEqual(a: unknown, b: unknown): boolean {
     const other = b as unknown[];
     return a.length === other.length && a.every((item, index) => isEqual(item, other[index]));
   }
-  if (!isPlain(a)) return textOf(a) === textOf(b);
+  if (!isPlain(a)) return isEqualInstance(a, b);
   const [names, other] = [Object.keys(a), b as Plain];
   return (
     names.length === Object.keys(other).length &&

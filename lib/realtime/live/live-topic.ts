@@ -16,6 +16,8 @@ const JOIN_WINDOW = 10;
 
 /** A read is for all subscribers, so it must not run as one of them, or in a writer's transaction. */
 const nobody = new AsyncResource('socket.io-driver:live');
+// It holds nothing open, and a test runner that looks for open handles should not list it.
+nobody.emitDestroy();
 
 export interface LiveSettings {
   read(): Promise<Version>;

@@ -1,5 +1,7 @@
 import {
+  type AnyFunction,
   type Call,
+  controllerAt,
   ControllerError,
   type ControllerSocket,
   currentCall,
@@ -53,6 +55,12 @@ function callIfAny(receiver: unknown): Call<ControllerSocket> | undefined {
     if (isSocket) return undefined;
     throw error;
   }
+}
+
+/** Another method that reads the value through `this.methods` shares the reads of its subscribers. */
+function ownName({ nsp }: ControllerSocket, handler: AnyFunction, called = 'live'): string {
+  const names = controllerAt(nsp.server, nsp.name)?.namesOf(handler) ?? [];
+  return names.includes(called) ? called : (names[0] ?? called);
 }
 
 async function firstValueOf(subscription: Subscription<LiveItem>): Promise<unknown> {
@@ -113,7 +121,7 @@ export function live<
     await Promise.resolve();
     const subscription = new Subscription<LiveItem>({
       socket,
-      event: call?.event ?? 'live',
+      event: isSubscribing ? call!.event : ownName(socket, handler, call?.event),
       signal: call?.signal,
       retries: isSubscribing,
       findScope: scopeOf && (async () => scopeFrom(await scopeOf(socket, ...args), 'live()')),

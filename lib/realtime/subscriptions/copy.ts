@@ -30,7 +30,7 @@ function copyObject(value: object, depth: number): unknown {
   if (Array.isArray(value)) return copyItems(value, depth);
   const { constructor, toJSON } = value as { constructor: unknown; toJSON?: unknown };
   const isInstance = constructor !== Object;
-  if (isInstance && isDate(value)) return new Date(value.getTime());
+  if (isInstance && isDate(value)) return copyDate(value);
   if (isInstance && isBinary(value)) throw new Uncopyable('binary data');
   if (typeof toJSON === 'function') {
     const converted: unknown = toJSON.call(value);
@@ -49,6 +49,14 @@ function copyObject(value: object, depth: number): unknown {
     else if (item !== copy[name]) copy[name] = item;
   }
   return copy;
+}
+
+/** Without rich values a date travels as its JSON, which a subclass may write in its own way. */
+function copyDate(date: Date): Date {
+  const copy = new Date(date.getTime());
+  if (date.toJSON === copy.toJSON && date.toISOString === copy.toISOString) return copy;
+  const json = date.toJSON();
+  return Object.defineProperty(copy, 'toJSON', { value: () => json });
 }
 
 function copyItems(items: unknown[], depth: number): unknown[] {

@@ -89,7 +89,7 @@ function startGathering(connection: Gathering): Gathered {
   return (connection[GATHERED] = { packets: connection.writeBuffer, count: 0, size: 0 });
 }
 
-function copyOf(data: ArrayBufferView | ArrayBuffer): Buffer {
+function copyBytes(data: ArrayBufferView | ArrayBuffer): Buffer {
   return Buffer.from(
     ArrayBuffer.isView(data)
       ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength)
@@ -108,7 +108,7 @@ function gather(connection: Gathering): boolean {
     gathered.size += typeof data === 'string' ? data.length : data.byteLength;
     if (!(gathered.size <= MAX_JOINED_BYTES)) return false;
     // The application may use its buffer again in a later callback of this turn.
-    if (typeof data !== 'string') packet.data = copyOf(data);
+    if (typeof data !== 'string') packet.data = copyBytes(data);
   }
   return true;
 }
