@@ -47,7 +47,9 @@ export class SocketHooks {
     else if (this.#settleStart) server.abandonedConnectedHooks.add(this.#settleStart);
   }
 
+  /** Runs the `disconnecting` methods, unless that has been done. */
   runDisconnecting(args: unknown[]): void {
+    if (this.#leaving) return;
     this.#await(this.#runEach(this.#session.program.disconnecting, 'disconnecting', args));
   }
 

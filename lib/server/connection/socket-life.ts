@@ -169,7 +169,7 @@ export class SocketLife implements SocketSteps {
         socket.on('disconnecting', onDisconnecting);
       }
       try {
-        proceed();
+        this.#closeDespiteListeners([reason, description], proceed);
       } finally {
         this.disconnected(reason, description);
       }
@@ -209,6 +209,19 @@ export class SocketLife implements SocketSteps {
       this.#attempt = undefined;
     }
     return true;
+  }
+
+  /** After a `disconnecting` listener that throws, Socket.IO would leave the socket in its rooms. */
+  #closeDespiteListeners(args: unknown[], proceed: () => void): void {
+    try {
+      proceed();
+    } finally {
+      if (this.#socket.connected) {
+        this.disconnecting(args);
+        this.#socket.removeAllListeners('disconnecting');
+        proceed();
+      }
+    }
   }
 
   #decide(outcome: Outcome, missed: unknown[][], connect: () => void): void {

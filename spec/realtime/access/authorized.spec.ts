@@ -177,6 +177,26 @@ describe('a removal', () => {
     expect(signal.aborted).toBe(true);
   });
 
+  test("takes the member out of the rooms although the application's listener throws", async () => {
+    const [error, disconnecting, disconnected] = [new Error('broken'), jest.fn(), jest.fn()];
+    const created = (namespace) =>
+      namespace.use((socket, proceed) => {
+        socket.on('disconnecting', FAILING[0][1](error));
+        proceed();
+      });
+    const { db, enter, io, errors } = await startBoards({
+      definition: { created, disconnected, methods: { disconnecting } },
+    });
+    const ann = await enter('ann');
+    const { sockets, adapter } = io.of('/boards/1');
+    const farewell = farewellOf(ann);
+    db.removed.add('1/ann');
+    await recheck(io, 'ann');
+    expect([await farewell, sockets.size, adapter.rooms.size]).toEqual([REVOKED, 0, 0]);
+    expect(errors.map((it) => it.error)).toEqual([error]);
+    for (const hook of [disconnecting, disconnected]) expect(hook).toHaveBeenCalledTimes(1);
+  });
+
   test('needs only one of two mixins to say no, and the shorter interval holds', async () => {
     const { setup, connect } = await startDriver();
     let isPaid = true;
