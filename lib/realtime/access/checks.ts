@@ -17,6 +17,7 @@ interface Check {
   /** The condition whose verdict it awaits. */
   asking: Condition | undefined;
   hasFailed: boolean;
+  hasAnyVerdict: boolean;
 }
 
 export const DEFAULT_INTERVAL = 60_000;
@@ -110,7 +111,12 @@ export class Checks {
 
   #start(): Promise<void> {
     clearTimeout(this.#retryTimer);
-    const check: Check = { number: ++this.#started, asking: undefined, hasFailed: false };
+    const check: Check = {
+      number: ++this.#started,
+      asking: undefined,
+      hasFailed: false,
+      hasAnyVerdict: false,
+    };
     const patience = Math.min(PATIENCE, this.#interval ?? Infinity);
     const conditions = [...this.#conditions.keys()];
     return new Promise((passTurn) => {
@@ -132,7 +138,6 @@ export class Checks {
 
   /** A condition that fails or hangs does not spare the later ones: they may use another database. */
   async #run(check: Check, conditions: Condition[], hasAllVerdicts: boolean): Promise<void> {
-    let hasAnyVerdict = false;
     for (const condition of conditions) {
       if (this.#isStopped) return;
       try {
@@ -140,7 +145,7 @@ export class Checks {
         const act = await condition.ask();
         if (this.#isStopped || this.#conditions.get(condition)! > check.number) return;
         this.#conditions.set(condition, check.number);
-        hasAnyVerdict = true;
+        check.hasAnyVerdict = true;
         act();
       } catch (error) {
         hasAllVerdicts = false;
@@ -151,7 +156,7 @@ export class Checks {
     check.asking = undefined;
     if (!hasAllVerdicts) {
       // A scope may fail of the same outage, which must not end its subscription. The retry runs it again.
-      if (hasAnyVerdict) await this.runScopes?.((error) => !isRefusal(error));
+      if (check.hasAnyVerdict) await this.runScopes?.((error) => !isRefusal(error));
       return;
     }
     clearTimeout(this.#giveUpTimer);

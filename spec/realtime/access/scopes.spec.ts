@@ -138,6 +138,23 @@ test('while only the sessions are down, a scope still moves and still refuses', 
   expect((await ann.until(({ status }) => status === 'error')).error.code).toBe('FORBIDDEN');
 });
 
+test('while only allow hangs, a scope still moves', async () => {
+  const { roles, scope, methods } = views();
+  const { io, db, enter } = await startBoards({ definition: { methods } });
+  const ann = showing(await enter('ann'));
+  await ann.shows('secret');
+  db.hold('allow');
+  roles.ann = 'guest';
+  const timers = jest.spyOn(globalThis, 'setTimeout');
+  void recheck(io, 'ann');
+  await db.allow.until((seen) => seen.length === 2);
+  const [losePatience] = timers.mock.calls.findLast(([, delay]) => delay === 3000)!;
+  losePatience();
+  await ann.client.methods.ping();
+  expect(scope).toHaveBeenCalledTimes(2);
+  await ann.shows('public');
+});
+
 test('a controller with neither mixin has its scopes run at a recheck of that user', async () => {
   const { roles, scope, methods } = views();
   const { io, setup, connect } = await startDriver();
