@@ -57,6 +57,10 @@ export class Credentials {
 
   #accept({ user, expiresAt }: Verdict): void {
     (this.#socket.data as { user: unknown }).user = user;
+    this.#expireAt(expiresAt);
+  }
+
+  #expireAt(expiresAt: number): void {
     this.#expiresAt = expiresAt;
     this.watchExpiry();
   }
@@ -79,9 +83,10 @@ export class Credentials {
     if (verdict?.user.id !== this.#userId) return;
     this.#renewalAccepted = renewal;
     this.#auth = auth;
-    this.#accept(verdict);
+    if (timesBefore === this.#timesVerifiedAgain) return this.#accept(verdict);
     // A check that began meanwhile was of the old credentials, and this verdict may predate its cause.
-    if (timesBefore !== this.#timesVerifiedAgain)
-      await SocketAccess.of(this.#socket).checks.request();
+    // So `data.user` waits for another check.
+    this.#expireAt(verdict.expiresAt);
+    await SocketAccess.of(this.#socket).checks.request();
   }
 }

@@ -284,6 +284,19 @@ describe('a renewal', () => {
     expect(await socket.emitWithAck('me')).toEqual({ id: 'ann' });
   });
 
+  test('that is slow does not bring back a user that a later check has replaced', async () => {
+    const { db, io, socket, renew } = await startRenewing();
+    const slow = db.hold('verify');
+    renew();
+    await slow.entered;
+    await recheck(io);
+    const { data } = io.of('/a').sockets.get(socket.id)!;
+    const [latest, following] = [data.user, db.hold('verify')];
+    slow.release();
+    await following.entered;
+    expect(data.user).toBe(latest);
+  });
+
   test('whose session is deleted while it is verified does not stand', async () => {
     const { db, io, socket, renew } = await startRenewing();
     const slow = db.hold('verify');
