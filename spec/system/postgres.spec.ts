@@ -22,8 +22,8 @@ async function startNode(url?) {
   const node = await startDriver({}, { adapter: createAdapter(pool) });
   // It hangs if a connection was never given back.
   afterTest(() => node.io.close().then(() => pool.end()));
-  node.setup('/rooms/:id', { guard: (socket) => !socket.nsp.name.includes('shut') });
-  return { ...node, pool };
+  const rooms = node.setup('/rooms/:id', { guard: (socket) => !socket.nsp.name.includes('shut') });
+  return { ...node, pool, rooms };
 }
 
 async function startPair(url?) {
@@ -44,7 +44,7 @@ async function startPair(url?) {
     await Promise.all([next(near, 'end'), next(far, 'end')]);
     for (const list of heard) expect(list).toEqual(values);
   }
-  return { one, two, near, room, linked, expectDelivered };
+  return { one, two, near, far, room, linked, expectDelivered };
 }
 
 test('a burst of short, long, binary and equal broadcasts arrives whole and in order', async () => {
@@ -52,6 +52,16 @@ test('a burst of short, long, binary and equal broadcasts arrives whole and in o
   const odd = ['x'.repeat(100_000), Buffer.from('b'), 'same', 'same', `'"\\{,}\0`];
   await expectDelivered(Array.from({ length: 1200 }, (_, i) => odd[i % 100] ?? i));
   expect([...one.errors, ...two.errors]).toEqual([]);
+});
+
+test("a pattern's disconnectSockets does not overtake a farewell", async () => {
+  const { one, two, near, far, room } = await startPair();
+  const sockets = [near, far, await two.connect('/rooms/only-there')];
+  const heard = sockets.map((socket) => collect(socket, 'said'));
+  room.emit('said', 'goodbye');
+  one.rooms.namespace.disconnectSockets();
+  await Promise.all(sockets.map((socket) => next(socket, 'disconnect')));
+  expect(heard).toEqual([['goodbye'], ['goodbye'], []]);
 });
 
 test("no size around NOTIFY's limit is lost", async () => {

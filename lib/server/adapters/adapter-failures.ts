@@ -12,6 +12,7 @@ import {
 } from '../socket-io/adapters';
 import { watch } from '../support/watched-promise';
 import { withJsonForms } from './json-forms';
+import { countUntilPublished } from './unpublished';
 
 // Socket.IO and its adapters drop promises that reject when Redis goes away, or when a value cannot
 // be encoded, and Node ends the process for that. A rejection that somebody handles is left alone.
@@ -98,7 +99,7 @@ export class AdapterFailures {
     // The caller of this one hides its failures.
     wrap(adapter, ['doPublish'], async (run) => {
       try {
-        return await run();
+        return await countUntilPublished(adapter, run);
       } catch (error) {
         this.#fail(error, namespace);
         throw error;

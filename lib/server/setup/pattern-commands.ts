@@ -1,6 +1,7 @@
 import type { Namespace } from 'socket.io';
 import { getOrMake } from '../../helpers/collections';
 import { NodeChannel } from '../../pubsub/node-channel';
+import { hasUnpublished } from '../adapters/unpublished';
 import type { Controller } from '../program/controller';
 import type { Registry } from './registry';
 
@@ -10,17 +11,32 @@ type Action =
   | { method: 'disconnectSockets'; close: boolean }
   | { method: 'socketsJoin' | 'socketsLeave'; rooms: string[] };
 
-/** A pattern goes by its label: the names of parent namespaces differ from node to node. */
-type Command = Action & { label: string; to: string[]; except: string[] };
+type Command = Action & {
+  /** A pattern goes by its label: the names of parent namespaces differ from node to node. */
+  label: string;
+  to: string[];
+  except: string[];
+  /** The namespaces that get the command through their own adapters instead. */
+  skip: string[];
+};
 
 const channels = new WeakMap<Registry, NodeChannel<Command>>();
 
+function namespacesOf(registry: Registry, label: string): Namespace[] {
+  const served = registry.servedNamespaces().filter((it) => it.controller!.label === label);
+  return served.map((it) => it.namespace);
+}
+
+function runOn(everyone: Namespace | Namespace['local'], command: Command): void {
+  const sockets = everyone.to(command.to).except(command.except);
+  if (command.method === 'disconnectSockets') sockets.disconnectSockets(command.close);
+  else sockets[command.method](command.rooms);
+}
+
 function runHere(registry: Registry, command: Command): void {
-  for (const { controller, namespace } of registry.servedNamespaces()) {
-    if (controller!.label !== command.label) continue;
-    const sockets = namespace.local.to(command.to).except(command.except);
-    if (command.method === 'disconnectSockets') sockets.disconnectSockets(command.close);
-    else sockets[command.method](command.rooms);
+  const skipped = new Set(command.skip);
+  for (const namespace of namespacesOf(registry, command.label)) {
+    if (!skipped.has(namespace.name)) runOn(namespace.local, command);
   }
 }
 
@@ -34,8 +50,14 @@ export function forwardCommands(registry: Registry, { parent, label }: Controlle
     new NodeChannel(registry.io, 'pattern:1', (command: Command) => runHere(registry, command));
   const channel = getOrMake(channels, registry, open);
   const send = ({ rooms, except = new Set(), flags }: Selection, action: Action): void => {
-    const command = { ...action, label, to: [...rooms], except: [...except] };
+    // The command must not overtake a broadcast that is on its way, such as a farewell.
+    const busy = flags?.local
+      ? []
+      : namespacesOf(registry, label).filter((it) => hasUnpublished(it.adapter));
+    const skip = busy.map((it) => it.name);
+    const command = { ...action, label, to: [...rooms], except: [...except], skip };
     if (!flags?.local) channel.send(command);
+    for (const namespace of busy) runOn(namespace, command);
     runHere(registry, command);
   };
   const { adapter } = parent;
