@@ -21,7 +21,8 @@ export interface StreamsAdapterOptions {
   onlyPlaintext?: boolean;
 }
 
-type AdapterFactory = (namespace: Namespace) => Namespace['adapter'];
+type Adapter = Namespace['adapter'];
+type AdapterFactory = (namespace: Namespace) => Adapter;
 
 /** It is loaded on first use, so that `redisReceipts` works without it. */
 function loadAdapter(): (client: object, options: object) => AdapterFactory {
@@ -46,6 +47,22 @@ function withMembers(client: object, members: Record<string | symbol, unknown>):
       return typeof member === 'function' && name !== 'constructor' ? member.bind(target) : member;
     },
   });
+}
+
+/**
+ * The adapter finds a session by its id alone, so a client could take its rooms and `data` from one
+ * namespace into another. A session that an older node has stored names none, and is accepted.
+ */
+function keepSessionsApart(adapter: Adapter, namespace: string): void {
+  const { persistSession: persist, restoreSession: restore } = adapter;
+  adapter.persistSession = (session) =>
+    persist.call(adapter, { ...session, namespace } as typeof session);
+  adapter.restoreSession = async (pid, offset) => {
+    const session = await restore.call(adapter, pid, offset);
+    const { namespace: own = namespace } = session as { namespace?: string };
+    if (own !== namespace) throw new Error('The session belongs to another namespace');
+    return session;
+  };
 }
 
 /**
@@ -89,6 +106,7 @@ export function createStreamsAdapter(
     if (typeof uid !== 'string') {
       throw new Error(`createStreamsAdapter(): this version of ${PACKAGE} has no "uid"`);
     }
+    keepSessionsApart(adapter, namespace.name);
     subscriptions.open(uid);
     adapter.close = async () => {
       subscriptions.close(uid);

@@ -60,6 +60,48 @@ describe.each(['redis', 'streams'])('with the %s adapter', (adapter) => {
     expect((await Promise.all(farewells)).flat()).toEqual(tabs.map(() => 'io server disconnect'));
     expect(await bob.emitWithAck('ping')).toBe('pong');
   });
+
+  test("a pattern's commands keep their place among broadcasts", async () => {
+    const { here, there } = await startTwo();
+    const tabs = [await here.enter('ann'), await there.enter('ann')];
+    const [pattern, board] = [here.boards.namespace, here.io.of('/boards/1')];
+    await until('both nodes have it', async () => (await board.fetchSockets()).length === 2);
+    const heard = tabs.map((socket) => collect(socket, 'said'));
+    const farewells = tabs.map(farewellOf);
+    board.to('room').emit('said', 'too early');
+    pattern.socketsJoin('room');
+    board.to('room').emit('said', 'welcome');
+    pattern.socketsLeave('room');
+    board.to('room').emit('said', 'too late');
+    pattern.emit('said', 'goodbye');
+    pattern.disconnectSockets();
+    await Promise.all(farewells);
+    expect(heard).toEqual(tabs.map(() => ['welcome', 'goodbye']));
+  });
+});
+
+test("with the Streams adapter, one board's session brings no rooms or data into another", async () => {
+  const { start, connect } = await startOn('streams');
+  const {
+    io,
+    enter,
+    connect: knock,
+  } = await startBoards({ start, server: { connectionStateRecovery: {} } });
+  const [ann, redis] = [await enter('ann'), await connect()];
+  const owner = io.of('/boards/1').sockets.get(ann.id)!;
+  await owner.join('owners');
+  owner.data.isOwner = true;
+  await until('it can recover', () => ann._lastOffset);
+  await drop(io, ann);
+  await until('the session is stored', async () => (await redis.keys('sio:session:*')).length);
+  const auth = { id: 'ann', pid: ann._pid, offset: ann._lastOffset };
+  const { id } = await knock('/boards/2', { auth });
+  const guest = io.of('/boards/2').sockets.get(id)!;
+  expect([guest.recovered, guest.rooms.has('owners'), guest.data]).toEqual([
+    false,
+    false,
+    { user: { id: 'ann' } },
+  ]);
 });
 
 describe('a renewal on the Streams adapter, with recovery', () => {
