@@ -2,6 +2,7 @@ import type { Namespace, Socket } from 'socket.io';
 import { controllerAt, ControllerError } from '../../index';
 import { getOrMake } from '../../helpers/collections';
 import { observeSocket, type SocketObserver } from '../../helpers/socket-observers';
+import { isParent } from '../hints';
 import { isName } from '../options';
 import { Checks } from './checks';
 import { ANY_USER, EVERYONE, recheckHints, subjectOf } from './recheck';
@@ -108,9 +109,11 @@ export class SocketAccess implements SocketObserver {
   }
 
   #onRecheck(label: string | null): Promise<void> | undefined {
-    const { server, name } = this.#socket.nsp;
+    const { nsp } = this.#socket;
+    // A client may choose the name of another pattern's parent, which would give that one's label.
+    if (label === null || isParent(nsp)) return this.#recheck();
     // A driver that is an older copy of the package gives no label.
-    const own = label === null ? undefined : controllerAt(server, name)?.label;
+    const own = controllerAt(nsp.server, nsp.name)?.label;
     return own === undefined || own === label ? this.#recheck() : undefined;
   }
 

@@ -69,6 +69,16 @@ describe('targets', () => {
     },
   );
 
+  test("a pattern's reaches a namespace that is named like another pattern's parent", async () => {
+    const { setup, connect } = await startDriver();
+    const allow = jest.fn(() => true);
+    const { name } = setup('/boards/:id', {}).namespace;
+    const teams = setup('/:team', authorized({ allow }));
+    await connect(name);
+    await recheck(teams.namespace);
+    expect(allow).toHaveBeenCalledTimes(2);
+  });
+
   test('a job with no controllers can send it', async () => {
     const { there, db, addNode } = await startTwo();
     const farewell = farewellOf(await there.enter('ann', '%37'));
