@@ -100,7 +100,9 @@ test('wake gives up after 5 s', async () => {
   const timers = jest.spyOn(globalThis, 'setTimeout');
   const woken = write(new Promise(() => {}));
   await reads.until(({ length }) => length === 2);
-  timers.mock.calls.findLast(([, delay]) => delay === 5000)![0]();
+  const last = timers.mock.calls.findLastIndex(([, delay]) => delay === 5000);
+  clearTimeout(timers.mock.results[last].value);
+  timers.mock.calls[last][0]();
   await expect(woken).resolves.toBeUndefined();
 });
 
