@@ -35,10 +35,12 @@ function measure(
 
 /** The figures are for one delivery: one write, seen by one subscriber. */
 export function deliveries(table: TablePlan, subscribers: number, peers: Contender[] = []): Case {
+  // A feed's subscriber asks for more after each 128 items, and that must be paid for too.
+  const writes = table.write === 'append' ? 128 : 32;
   const schedule =
     subscribers > 1000
-      ? { inFlight: 1, warmUp: 16, turns: 32, turnMs: 0 }
-      : { inFlight: 1, warmUp: 200, turns: 12, turnMs: 100 };
+      ? { inFlight: 1, warmUp: 16, turns: writes, turnMs: 0 }
+      : { inFlight: 1, warmUp: 200, turns: 24, turnMs: 100 };
   return {
     contenders: ['hand-row', 'live', ...peers],
     rounds: 3,

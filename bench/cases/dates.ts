@@ -4,7 +4,7 @@ import superjson from 'superjson';
 import type { Target } from '../clients/client';
 import { connectToTrpc } from '../clients/trpc';
 import type { Contender } from '../contenders/list';
-import { connect, verifyCount } from '../load/clients';
+import { connect, verifyCount, verifyEcho } from '../load/clients';
 import { type ServerProcess, withServers } from '../load/server-process';
 import { type Entrant, takeTurns } from '../load/turns';
 import { type DatedRow, datedRows } from '../workload';
@@ -40,6 +40,8 @@ async function enter(server: ServerProcess): Promise<Entrant> {
     server,
     async operate() {
       const rows = (await load()) as DatedRow[];
+      verifyCount('Rows', rows.length, expected.length);
+      expected.forEach((row, at) => verifyEcho(rows[at], row));
       const right = expected.filter(
         ({ createdAt, dueAt }, at) =>
           isSame(rows[at]?.createdAt, createdAt) && isSame(rows[at]?.dueAt, dueAt),

@@ -1,4 +1,5 @@
 // Each contender's way to follow a table, and to write to it.
+import type { Room } from '@colyseus/sdk' with { 'resolution-mode': 'import' };
 import { createClient, liveStore } from 'socket.io-driver/client';
 import type { Contender } from '../contenders/list';
 import { connect } from '../load/clients';
@@ -75,21 +76,24 @@ const trpc: Subscriptions = {
   },
 };
 
+async function joinRoom({ url }: Target): Promise<Room> {
+  const { Client } = await import('@colyseus/sdk');
+  const room = await new Client(url).joinOrCreate('table');
+  room.reconnection.enabled = false;
+  return room;
+}
+
 const colyseus: Subscriptions = {
-  async openWriter({ url }) {
-    const { Client } = await import('@colyseus/sdk');
-    const room = await new Client(url).joinOrCreate('table');
-    room.reconnection.enabled = false;
+  async openWriter(target) {
+    const room = await joinRoom(target);
     return () =>
       new Promise((resolve) => {
         const stop = room.onMessage('written', () => resolve(stop()));
         room.send('write');
       });
   },
-  async subscribe({ url }, _plan, onCopy) {
-    const { Client } = await import('@colyseus/sdk');
-    const room = await new Client(url).joinOrCreate('table');
-    room.reconnection.enabled = false;
+  async subscribe(target, _plan, onCopy) {
+    const room = await joinRoom(target);
     room.onStateChange((state: { rows: Copy }) => onCopy(state.rows));
   },
 };

@@ -19,7 +19,8 @@ export async function serve(plan: Plan): Promise<HttpServer> {
       for (const row of rows) state.rows.push(new Row(row));
       this.state = state;
       // A patch for each write, as the others send, in place of one every 50 ms.
-      this.patchRate = null;
+      // With `null`, a clock would tick 60 times a second, also while the others have their turns.
+      this.patchRate = 3_600_000;
       this.onMessage('write', (client) => {
         const place = write();
         state.rows[place]!.text = rows[place]!.text;

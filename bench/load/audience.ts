@@ -13,7 +13,9 @@ export class Audience implements Entrant {
   #write!: () => Promise<unknown>;
   /** Where the last write shows. */
   #place = 0;
-  #unseen = 0;
+  /** Those who have seen the last write. */
+  readonly #seen = new Set<number>();
+  #failure: { error: unknown } | undefined;
   #waiting: { resolve(): void; reject(error: unknown): void } | undefined;
 
   static async open(server: ServerProcess, plan: TablePlan, size: number): Promise<Audience> {
@@ -43,6 +45,7 @@ export class Audience implements Entrant {
 
   /** Each write is checked in one place. Here every row of every copy is. */
   async settle(): Promise<void> {
+    if (this.#failure) throw this.#failure.error;
     if (this.plan.write === 'append') return;
     for (const copy of this.#copies) {
       this.#table.rows.forEach((row, place) => verifyEcho(copy.at(place), row));
@@ -50,7 +53,7 @@ export class Audience implements Entrant {
   }
 
   #everyoneSaw(): Promise<void> {
-    this.#unseen = this.size;
+    this.#seen.clear();
     return new Promise((resolve, reject) => (this.#waiting = { resolve, reject }));
   }
 
@@ -58,9 +61,12 @@ export class Audience implements Entrant {
     this.#copies[index] = copy;
     try {
       verifyEcho(copy.at(this.#place), this.#table.rows[this.#place]!);
-      if (--this.#unseen === 0) this.#waiting!.resolve();
+      if (this.#seen.has(index)) throw new Error(`Subscriber ${index} got a write twice`);
+      if (this.#seen.add(index).size === this.size) this.#waiting!.resolve();
     } catch (error) {
-      this.#waiting!.reject(error);
+      // Between two writes, nobody waits.
+      this.#failure ??= { error };
+      this.#waiting?.reject(error);
     }
   }
 }

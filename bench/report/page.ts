@@ -157,7 +157,7 @@ export function pageSectionsOf(results: Results): Record<string, string> {
       ['plain-1', 'Calls from a plain client, one at a time'],
       ['pipeline-1', 'The same, with a guard, three middlewares and a Zod schema'],
       ['plain-32', 'Calls from a plain client, 32 in flight'],
-      ['client-1', 'Calls from `createClient`, one at a time'],
+      ['client-1', 'Calls from `createClient`, one at a time from each of 16'],
       ['client-32', 'Calls from `createClient`, 32 in flight'],
       ['streams', 'Stream items, against a loop of `socket.emit`'],
       ['connections', 'Clients that connect, call once and leave'],
@@ -181,7 +181,7 @@ const HEADLINES: [CaseName, string][] = [
   ['live-300', 'The same, to 300'],
   ['broadcast', 'Broadcasts from one sender to 1,000 listeners'],
   ['busy-1000', 'The same, from 20 senders'],
-  ['client-1', 'Calls from the typed client, one at a time'],
+  ['client-1', 'Calls from 16 typed clients, each one at a time'],
   ['client-32', 'The same, 32 at once, which it sends as one packet; on a warm server'],
 ];
 

@@ -2,11 +2,12 @@
 import assert from 'node:assert/strict';
 import type { AddressInfo } from 'node:net';
 import { test } from 'node:test';
+import { Audience } from '../load/audience';
 import { callEcho, connect } from '../load/clients';
 import { inTime } from '../load/deadline';
 import { rotate, takeTurns } from '../load/turns';
 import { listen } from '../server/application';
-import { NAMESPACE } from '../workload';
+import { messageOf, NAMESPACE } from '../workload';
 
 /** Measures a server in this process, whose listener gets the counts that it should keep. */
 async function measure(listener, middlewarePerCall = 0) {
@@ -59,6 +60,35 @@ test('an answer without the work fails the run', () =>
 
 test('skipped middleware fails the run', () =>
   assert.rejects(measure(honest, 3), /middleware run: counted 0, expected 18/));
+
+/** Two subscribers follow one write to a feed, which `deliver` sends them. */
+async function follow(deliver) {
+  const io = await listen();
+  const table = io.of('/table');
+  io.of(NAMESPACE).on('connection', (socket) =>
+    socket.on('write', async (ack) => {
+      await deliver([...table.sockets.values()], messageOf(0));
+      ack(null);
+    }),
+  );
+  const url = `http://127.0.0.1:${(io.httpServer.address() as AddressInfo).port}`;
+  try {
+    const server: any = { contender: 'hand-row', url };
+    const audience = await Audience.open(server, { write: 'append', rows: 0 }, 2);
+    await audience.operate();
+    await audience.settle();
+  } finally {
+    await io.close();
+  }
+}
+
+test('a delivery to one subscriber does not stand for another', async () => {
+  await follow((sockets, row) => sockets.forEach((socket) => socket.emit('row', row)));
+  await assert.rejects(
+    follow(([first], row) => [1, 2].forEach(() => first.emit('row', row))),
+    /got a write twice/,
+  );
+});
 
 test('work that never ends fails the run', () =>
   assert.rejects(inTime('Waiting', new Promise(() => {}), 0.01), /Waiting: not done/));
