@@ -1,6 +1,6 @@
 import 'reflect-metadata';
-import { Exclude, Transform, Type } from 'class-transformer';
-import { IsDate } from 'class-validator';
+import { Exclude, Expose, Transform, Type } from 'class-transformer';
+import { IsDate, ValidateNested } from 'class-validator';
 import { richValues } from 'socket.io-driver';
 import { createClient } from 'socket.io-driver/client';
 import { fromClass, MessageBody, OnMessage } from 'socket.io-driver/decorators';
@@ -52,6 +52,55 @@ test('a body that becomes an instance keeps its Maps and Sets', async () => {
   const [trip] = got.mock.calls[0];
   expect(trip).toEqual({ ...SAMPLE, deep, stops, count: 1 });
   expect([trip.constructor, [...trip.stops][0].constructor]).toEqual([Trip, Booking]);
+});
+
+test.each([{}, { enableImplicitConversion: true }])(
+  "a body's rules apply to its Maps and Sets, whatever their keys, with %j",
+  async (transformOptions) => {
+    class Guest {
+      @Exclude() isAdmin?: boolean;
+    }
+    class Order {
+      @Expose() options!: Map<string, unknown>;
+      @Expose({ name: 'by_seat' }) @Type(() => Guest) guests!: Map<number, Guest>;
+      @Transform(({ value }) => [...value]) tags!: unknown;
+      @Transform(({ value }) => new Map([...value].filter(([, n]) => n > 0))) counts!: unknown;
+    }
+    const got = jest.fn();
+    class Orders {
+      @OnMessage('order') order(@MessageBody({ transformOptions }) order: Order) {
+        got(order);
+      }
+    }
+    const { socket } = await connectTo([Orders], { richValues: true });
+    const options = new Map(['size', 'keys', 'constructor', 'color'].map((key) => [key, { key }]));
+    await createClient(socket).methods.order({
+      options,
+      by_seat: new Map([[1, { name: 'a', isAdmin: true }]]),
+      tags: new Set(['a']),
+      counts: new Map([['tea', -1]]),
+    });
+    const [order] = got.mock.calls[0];
+    const guests = new Map([[1, { name: 'a' }]]);
+    expect(order).toEqual({ options, guests, tags: ['a'], counts: new Map() });
+    expect(order.guests.get(1)).toBeInstanceOf(Guest);
+  },
+);
+
+test("a Map's values are validated as their @Type", async () => {
+  class Trip {
+    @ValidateNested() @Type(() => Booking) stops!: Map<string, Booking>;
+  }
+  class Trips {
+    @OnMessage('plan') plan(@MessageBody() trip: Trip) {
+      return trip.stops.size;
+    }
+  }
+  const validate = { forbidUnknownValues: false };
+  const { socket } = await connectTo([Trips], { richValues: true, validate });
+  const plan = (at) => createClient(socket).methods.plan({ stops: new Map([['a', { at }]]) });
+  expect(await plan(DAY)).toBe(1);
+  await expect(plan('soon')).rejects.toMatchObject({ code: 'INVALID_INPUT' });
 });
 
 test('with the option, a rich value is validated as what it is', async () => {

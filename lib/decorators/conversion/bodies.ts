@@ -2,7 +2,7 @@ import { isMap, isSet } from 'node:util/types';
 import { ControllerError } from '../../protocol/errors';
 import { isPlain } from '../../protocol/changes/equality';
 import type { BodyType, Class, Key } from '../metadata/records';
-import { requireTransformer } from './peers';
+import { loadInternals, requireTransformer, type Transformer } from './peers';
 
 // The type of a `@MessageBody` parameter, and the conversion of an argument to it.
 
@@ -42,26 +42,27 @@ export function isPlainData(value: unknown): boolean {
   return isPlain(value);
 }
 
-/** class-transformer turns a Set into an array, and drops a Map's values. Mends `made` in place. */
-function restoreCollections(made: unknown, sent: unknown): unknown {
-  if (made === sent || typeof made !== 'object' || !made) return made;
-  if (isMap(sent)) {
-    // One that has values is the work of a `@Transform`.
-    const isEmptied =
-      isMap(made) && made.size === sent.size && [...made.values()].every((it) => it === undefined);
-    return isEmptied ? sent : made;
+const PLAIN_TO_CLASS = 0;
+
+/** As `plainToInstance`, which would turn a Set into an array, and drop a Map's values. */
+function instanceMaker(
+  transformer: Transformer,
+  type: Class<unknown>,
+  options?: object,
+): (plain: unknown) => unknown {
+  class Executor extends loadInternals(transformer).TransformOperationExecutor {
+    override transform(source: unknown, value: unknown, as: unknown, ...rest: unknown[]): unknown {
+      // `@Type` names the items' class, but an implicit conversion names the collection's.
+      const itemType = as === Map || as === Set ? undefined : as;
+      const convert = (item: unknown): unknown => this.transform(undefined, item, itemType);
+      if (isSet(value)) return new Set([...value].map(convert));
+      if (isMap(value)) return new Map([...value].map(([key, item]) => [key, convert(item)]));
+      return super.transform(source, value, as, ...rest);
+    }
   }
-  if (isSet(sent)) {
-    return Array.isArray(made) ? new Set(restoreCollections(made, [...sent]) as unknown[]) : made;
-  }
-  if (!isPlain(sent) && !Array.isArray(sent)) return made;
-  for (const [key, part] of Object.entries(sent)) {
-    if (typeof part !== 'object' || !Object.hasOwn(made, key)) continue;
-    const madePart: unknown = Reflect.get(made, key);
-    const restored = restoreCollections(madePart, part);
-    if (restored !== madePart) Reflect.set(made, key, restored);
-  }
-  return made;
+  // Its other options are off by default.
+  const settings = { exposeUnsetFields: true, ...options };
+  return (plain) => new Executor(PLAIN_TO_CLASS, settings).transform(undefined, plain, type);
 }
 
 /** Makes an instance of an object, and instances of an array's objects. */
@@ -72,11 +73,12 @@ export function compileConversion(
   options?: object,
 ): (value: unknown) => unknown {
   const transformer = requireTransformer(`${where} is a ${type.name}, and making one`, otherFix);
+  const makeInstance = instanceMaker(transformer, type, options);
   const convert = (value: unknown): unknown => {
     // A middleware may have made the instance already.
     if (!isPlainData(value) || value instanceof type) return value;
     try {
-      return restoreCollections(transformer.plainToInstance(type, value, options), value);
+      return makeInstance(value);
     } catch (cause) {
       if (cause instanceof ControllerError) throw cause;
       const details = [{ path: [], message: 'The value could not be converted' }];

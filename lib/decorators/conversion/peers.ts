@@ -9,10 +9,18 @@ export interface Transformer {
   instanceToPlain(instance: unknown, options?: object): unknown;
 }
 
-export interface TransformerRules {
-  getStrategy(type: unknown): string;
-  getExcludedMetadatas(type: unknown): unknown[];
-  getExposedMetadatas(type: unknown): unknown[];
+/** One conversion. It calls its own `transform` for each part of the value. */
+export interface Executor {
+  transform(source: unknown, value: unknown, type: unknown, ...rest: unknown[]): unknown;
+}
+
+export interface TransformerInternals {
+  defaultMetadataStorage: {
+    getStrategy(type: unknown): string;
+    getExcludedMetadatas(type: unknown): unknown[];
+    getExposedMetadatas(type: unknown): unknown[];
+  };
+  TransformOperationExecutor: new (direction: number, options: object) => Executor;
 }
 
 export interface Violation {
@@ -53,21 +61,28 @@ export function requireTransformer(reason: string, otherFix: string): Transforme
 }
 
 /**
- * Its main entry has no way to ask whether a class has `@Exclude` or `@Expose` rules. Each of its
- * builds keeps its own, and webpack takes `esm5`, so a probe finds the build that is in use.
+ * Its main entry can neither tell whether a class has `@Exclude` or `@Expose` rules, nor convert a Map.
+ * Each of its builds keeps its own rules, and webpack takes `esm5`, so a probe finds the build in use.
  */
-export function loadTransformerRules(transformer: Transformer): TransformerRules {
-  type Storage = { defaultMetadataStorage: TransformerRules };
+export function loadInternals(transformer: Transformer): TransformerInternals {
   class Probe {}
   transformer.Exclude()(Probe);
-  const ifInUse = ({ defaultMetadataStorage: rules }: Storage): TransformerRules | undefined =>
-    rules.getStrategy(Probe) === 'none' ? undefined : rules;
+  const ifInUse = (...modules: object[]): TransformerInternals | undefined => {
+    const internals = Object.assign({}, ...modules) as TransformerInternals;
+    return internals.defaultMetadataStorage.getStrategy(Probe) === 'none' ? undefined : internals;
+  };
   let cause: unknown;
   try {
-    const rules =
-      ifInUse(require('class-transformer/cjs/storage') as Storage) ??
-      ifInUse(require('class-transformer/esm5/storage') as Storage);
-    if (rules) return rules;
+    const internals =
+      ifInUse(
+        require('class-transformer/cjs/storage') as object,
+        require('class-transformer/cjs/TransformOperationExecutor') as object,
+      ) ??
+      ifInUse(
+        require('class-transformer/esm5/storage') as object,
+        require('class-transformer/esm5/TransformOperationExecutor') as object,
+      );
+    if (internals) return internals;
   } catch (error) {
     cause = error;
   }

@@ -4,7 +4,7 @@ import { getOrMake } from '../../helpers/collections';
 import { INTERNAL } from '../../protocol/errors';
 import { isBinary } from '../../protocol/snapshot';
 import type { ConversionOptions } from '../metadata/records';
-import { loadTransformer, loadTransformerRules, requireTransformer } from './peers';
+import { loadInternals, loadTransformer, requireTransformer } from './peers';
 
 export type Convert = (value: unknown) => unknown;
 
@@ -27,7 +27,7 @@ export function unchanged(value: unknown): unknown {
 function compileExclusion(): Convert {
   const transformer = loadTransformer();
   if (!transformer) return unchanged;
-  const rules = loadTransformerRules(transformer);
+  const rules = loadInternals(transformer).defaultMetadataStorage;
   const ruled = new WeakMap<object, boolean>();
 
   const hasRules = (prototype: object): boolean => {
