@@ -1,7 +1,7 @@
 import type { Schema } from '../helpers/standard-schema';
 import { isRecord } from '../helpers/records';
 import type { JsonSchema } from './description';
-import { richSchemaOf } from './rich-schemas';
+import { jsonFormOf, richSchemaOf } from './rich-schemas';
 
 type Side = 'input' | 'output';
 
@@ -9,10 +9,17 @@ type Side = 'input' | 'output';
 type Converter = Record<Side, (options: { target: string; libraryOptions?: object }) => unknown>;
 
 interface ZodNode {
-  zodSchema: {
-    _zod: { def: { type: string; coerce?: boolean; keyType?: Schema; valueType?: Schema } };
-  };
+  zodSchema: { _zod: { def: ZodDefinition } };
   jsonSchema: JsonSchema;
+}
+
+interface ZodDefinition {
+  type: string;
+  coerce?: boolean;
+  keyType?: Schema;
+  valueType?: Schema;
+  defaultValue?: unknown;
+  values?: unknown[];
 }
 
 /** How a schema is to be read. */
@@ -29,6 +36,19 @@ const DATE: JsonSchema = { type: 'string', format: 'date-time' };
 /** Valibot's transformations that leave a value's type as it is. */
 const KEEPS_TYPE = /^(trim|normalize|brand|flavor|readonly|to_\w+_(case|value)$|\w+_items$)/;
 
+/** Zod writes a Set in a default as `{}` and `5n` as 5, and gives up at a BigInt in an example. */
+function mendRichValues({ type, defaultValue, values }: ZodDefinition, schema: JsonSchema): void {
+  if (schema.examples) schema.examples = schema.examples.map(jsonFormOf);
+  if (schema.default !== undefined) {
+    const isFlattened = typeof schema.default === 'object' && defaultValue !== undefined;
+    schema.default = jsonFormOf(isFlattened ? defaultValue : schema.default);
+  }
+  if (type === 'literal' && values?.every((it) => typeof it === 'bigint')) {
+    delete schema.const;
+    Object.assign(schema, richSchemaOf('bigint'), { enum: values.map(String) });
+  }
+}
+
 /**
  * By default, a library gives up on a whole schema for one part that JSON Schema cannot express.
  * With these options only that part is open, and a date is the string that it travels as.
@@ -43,6 +63,7 @@ function lenientOptions(vendor: string, reading: Reading): object | undefined {
         unrepresentable: 'any',
         override({ zodSchema, jsonSchema }: ZodNode): void {
           const { type, coerce, keyType, valueType } = zodSchema._zod.def;
+          if (isRich) mendRichValues(zodSchema._zod.def, jsonSchema);
           if (rich(type)) {
             const parts = [keyType, valueType]
               .filter((it) => !!it)

@@ -1,3 +1,4 @@
+import { isMap, isSet } from 'node:util/types';
 import type { JsonSchema } from './description';
 
 /**
@@ -20,4 +21,13 @@ export function richSchemaOf(type: string, parts: JsonSchema[] = []): JsonSchema
     default:
       return undefined;
   }
+}
+
+/** What a plain client gets for a value. */
+export function jsonFormOf(value: unknown): unknown {
+  const text = JSON.stringify([value], (_key, part: unknown) => {
+    if (typeof part === 'bigint') return String(part);
+    return isMap(part) || isSet(part) ? [...part] : part;
+  });
+  return (JSON.parse(text) as unknown[])[0];
 }

@@ -63,6 +63,48 @@ test("Zod's Maps and Sets are described with their contents, even if they contai
   expect(typeOf(input)).toBe('{ votes: Map<Date, Set<bigint>>, children: Set<any> }');
 });
 
+const ISO = DAY.toISOString();
+const range = z.object({ from: z.date().nullable(), ids: z.map(z.string(), z.bigint()) });
+const [RANGE, ids] = [{ from: DAY, ids: new Map([['a', 7n]]) }, [['a', '7']]];
+
+test.each([
+  [
+    z
+      .bigint()
+      .min(7n)
+      .meta({ examples: [7n] }),
+    { examples: ['7'] },
+    7n,
+  ],
+  [
+    z
+      .date()
+      .min(DAY)
+      .meta({ examples: [DAY] }),
+    { examples: [ISO] },
+    DAY,
+  ],
+  [range.meta({ examples: [RANGE] }), { examples: [{ from: ISO, ids }] }, RANGE],
+  [
+    z
+      .set(z.date())
+      .default(new Set([DAY]))
+      .optional(),
+    { default: [ISO] },
+    new Set([DAY]),
+  ],
+  [z.bigint().catch(0n), { default: '0' }, 0n],
+  [z.literal(5n), { type: 'string', enum: ['5'] }, 5n],
+])(
+  "a schema's own rich values have their JSON forms, and are its example: %#",
+  async (schema, json, example) => {
+    const { io, input } = await describeRich(schema);
+    expect(input).toMatchObject(json);
+    expect(exampleOf(input)).toEqual(example);
+    await parsed(toAsyncApi(io, { title: 'A', version: '1' }));
+  },
+);
+
 test('the console reads what it writes, and writes JSON as JSON', () => {
   const withoutBinary = anyRichValue().filter((it) => !toNotation(it, 0).includes('bytes>'));
   fc.assert(

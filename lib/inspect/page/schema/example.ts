@@ -1,3 +1,4 @@
+import { isPlain } from '../../../protocol/changes/equality';
 import type { JsonSchema, Subschema } from '../../description';
 import { exampleString } from './example-string';
 import { merge, resolve } from './resolve';
@@ -23,6 +24,14 @@ function exampleNumber(schema: JsonSchema, variant: number): number {
   return [first + shift, first - shift].find(fits) ?? first;
 }
 
+/** A value that the schema itself names, in its JSON form. */
+function givenIn(schema: JsonSchema, variant: number): unknown {
+  if ('const' in schema) return schema.const;
+  if (schema.examples?.[variant] !== undefined) return schema.examples[variant];
+  if (schema.default !== undefined && !variant) return schema.default;
+  return schema.enum?.[variant % schema.enum.length];
+}
+
 /** Makes values for one schema. `undefined` stands for none, and `variant` asks for another one. */
 class Examples {
   #count = 0;
@@ -32,11 +41,9 @@ class Examples {
   make(source: Subschema, before: string[], variant = 0): unknown {
     const [schema, trail] = resolve(source, this.root, before);
     if (!schema || this.#count++ > MAX_VALUES) return undefined;
+    const given = givenIn(schema, variant);
+    if (given !== undefined) return this.#revived(given, schema);
     if (schema['x-rich']) return this.#rich(schema, trail, variant);
-    if ('const' in schema) return schema.const;
-    if (schema.examples?.[variant] !== undefined) return schema.examples[variant];
-    if (schema.default !== undefined && !variant) return schema.default;
-    if (schema.enum) return schema.enum[variant % schema.enum.length];
 
     const { anyOf, oneOf, ...common } = schema;
     const types = Array.isArray(schema.type) ? schema.type.map((type) => ({ type })) : undefined;
@@ -66,6 +73,33 @@ class Examples {
     if (type === 'BigInt') return BigInt(1 + variant);
     const items = this.#array(schema, trail);
     return type === 'Map' ? new Map(items as [unknown, unknown][]) : new Set(items);
+  }
+
+  /** A JSON form, with rich values where the schema has them. */
+  #revived(value: unknown, source: Subschema = true, before: string[] = []): unknown {
+    const [schema, trail] = resolve(source, this.root, before);
+    if (!schema) return value;
+    const { 'x-rich': type, items, properties = {}, additionalProperties } = schema;
+    const branches = schema.anyOf ?? schema.oneOf;
+    if (branches) return branches.reduce((it, branch) => this.#revived(it, branch, trail), value);
+    if (typeof value === 'string') {
+      if (type === 'Date' && !Number.isNaN(Date.parse(value))) return new Date(value);
+      return type === 'BigInt' && /^-?\d+$/.test(value) ? BigInt(value) : value;
+    }
+    if (Array.isArray(value)) {
+      const list = value.map((it, at) =>
+        this.#revived(it, Array.isArray(items) ? items[at] : items),
+      );
+      if (type === 'Map' && list.every(Array.isArray)) return new Map(list as [unknown, unknown][]);
+      return type === 'Set' ? new Set(list) : list;
+    }
+    if (!isPlain(value)) return value;
+    return Object.fromEntries(
+      Object.entries(value).map(([key, it]) => [
+        key,
+        this.#revived(it, properties[key] ?? additionalProperties),
+      ]),
+    );
   }
 
   /** The first branch that has a value. `null` says least, so it is the last resort. */
