@@ -14,8 +14,15 @@ import {
 
 export type Place = 'class' | 'method' | 'property' | 'parameter' | 'constructor parameter';
 
+/** Any number is one. A decorator that wraps ours can still read its third argument as a descriptor. */
+type Position = number & PropertyDescriptor;
+
 /** A method decorator. It can also stand before one of the method's parameters, or be applied by hand. */
-export type OnMethod = (target: object, key: Key, descriptor?: PropertyDescriptor | number) => void;
+export type OnMethod = (
+  target: object,
+  key: Key,
+  descriptor?: PropertyDescriptor | Position,
+) => void;
 
 export function placeOf(name: string, allowed: Place[], [target, key, third]: unknown[]): Place {
   // A standard decorator is called with a context object where these take a key.
