@@ -36,7 +36,11 @@ function checkName({ server, name }: Namespace, method: string): void {
  * await db.messages.insert({ channel, text });
  * await wake(this.nsp, 'messages', channel);
  */
-export function wake(namespace: Namespace, methodName: string, scope?: unknown): Promise<void> {
+export function wake(
+  namespace: Namespace,
+  methodName: string,
+  scope?: unknown,
+): Promise<void> & void {
   const fail = (problem: string, value: unknown): never => {
     throw new TypeError(`wake(): ${problem}, but is ${kindOf(value)}`);
   };
@@ -46,5 +50,6 @@ export function wake(namespace: Namespace, methodName: string, scope?: unknown):
   if (typeof methodName !== 'string') fail("the method's name must be a string", methodName);
   const detail = scope === undefined ? null : scopeFrom(scope, 'wake()').detail;
   checkName(namespace, methodName);
-  return wakeUpsOf(namespace.server).send(namespace, methodName, detail);
+  // With `void` in its type, a function that is declared to return nothing may end in `return wake(…)`.
+  return wakeUpsOf(namespace.server).send(namespace, methodName, detail) as Promise<void> & void;
 }
