@@ -1,7 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { feed, live, recheck, wake } from 'socket.io-driver/realtime';
+import { authenticated, authorized, feed, live, recheck, wake } from 'socket.io-driver/realtime';
 import { startDriver } from '../support/serve';
 import { NEVER, subscribe } from './live-support';
+import { recorder } from './support';
 
 /** Middleware puts the caller's name into `user`, as for a tenant's database or a transaction. */
 async function start(value: (user: AsyncLocalStorage<string>) => object) {
@@ -57,3 +58,60 @@ test.each(['wakeAll', 'recheckAll'])(
     expect([...seen]).not.toContain('bob');
   },
 );
+
+describe('verify and allow', () => {
+  /** Notes the store that each of Ann's callbacks sees. */
+  async function enter({ interval = NEVER, life = NEVER, isAllowed = (): boolean => true } = {}) {
+    const user = new AsyncLocalStorage<string>();
+    const seen = { verify: recorder(), allow: recorder(), disconnected: recorder() };
+    const note = (name: keyof typeof seen) => seen[name].push(user.getStore());
+    const server = await startDriver({ onError() {} });
+    const rooms = server.setup('/rooms/:room', {
+      extends: [
+        authenticated({
+          verify: () => (note('verify'), { user: { id: 'ann' }, expiresAt: Date.now() + life }),
+        }),
+        authorized({ allow: () => (note('allow'), isAllowed()), interval }),
+      ],
+      created: (namespace) => void namespace.use((_socket, next) => user.run('ann', next)),
+      disconnected: () => note('disconnected'),
+    });
+    const ann = await server.connect('/rooms/1');
+    const recheckAsBob = () => user.run('bob', () => recheck(rooms.namespace));
+    const twice = (name: keyof typeof seen) => seen[name].until(({ length }) => length >= 2);
+    return { ann, seen, recheckAsBob, twice };
+  }
+
+  test("see their socket's store, whoever calls recheck", async () => {
+    const { seen, recheckAsBob } = await enter();
+    await recheckAsBob();
+    expect([seen.verify.seen, seen.allow.seen]).toEqual([
+      ['ann', 'ann'],
+      ['ann', 'ann'],
+    ]);
+  });
+
+  test('see it when a failed recheck is tried again, as do the hooks of a revoked socket', async () => {
+    const isAllowed = jest.fn(() => true);
+    const { seen, recheckAsBob } = await enter({ isAllowed });
+    isAllowed.mockReturnValue(false).mockImplementationOnce(() => {
+      throw new Error('The database is down');
+    });
+    await recheckAsBob();
+    expect(await seen.disconnected.until(({ length }) => length)).toEqual(['ann']);
+    expect(seen.allow.seen).toEqual(['ann', 'ann', 'ann']);
+  });
+
+  test('see it at each interval', async () => {
+    const { twice } = await enter({ interval: 200 });
+    expect(new Set([...(await twice('verify')), ...(await twice('allow'))])).toEqual(
+      new Set(['ann']),
+    );
+  });
+
+  test('verify sees it at a renewal', async () => {
+    const { ann, twice } = await enter({ life: 1500 });
+    ann.on('auth:renew', (answer) => answer({}));
+    expect(await twice('verify')).toEqual(['ann', 'ann']);
+  });
+});

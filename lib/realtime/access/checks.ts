@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Socket } from 'socket.io';
 import { ControllerError } from '../../index';
 import { isRecord } from '../../helpers/records';
@@ -49,6 +50,8 @@ export class Checks {
   #socket: Socket;
   /** Each with the number of the check whose verdict is in force. */
   #conditions = new Map<Condition, number>();
+  /** The async context of the last guard that added a condition. */
+  #context: AsyncResource | undefined;
   #interval: number | undefined;
   #started = 0;
   #lastTurn: Promise<unknown> = Promise.resolve();
@@ -75,6 +78,12 @@ export class Checks {
 
   add(condition: Condition): void {
     this.#conditions.set(condition, this.#started);
+    this.#context = new AsyncResource('socket.io-driver:checks');
+  }
+
+  /** A condition may ask an `AsyncLocalStorage` for the user, and must not get the caller of `recheck`. */
+  inGuardContext<T>(work: () => T): T {
+    return this.#context ? this.#context.runInAsyncScope(work) : work();
   }
 
   /** The first comes at a random time, so sockets that connected together are checked apart. */
@@ -94,7 +103,7 @@ export class Checks {
   request(): Promise<void> {
     return (this.#waiting ??= this.inTurn(() => {
       this.#waiting = undefined;
-      return this.#isStopped ? Promise.resolve() : this.#start();
+      return this.#isStopped ? Promise.resolve() : this.inGuardContext(() => this.#start());
     }));
   }
 

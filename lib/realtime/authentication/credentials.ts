@@ -69,7 +69,9 @@ export class Credentials {
     const socket = this.#socket;
     const renewal = ++this.#renewalsAsked;
     const onAnswer = (auth: unknown): void => {
-      this.#renew(auth, renewal).catch((error) => reportError(socket, error, 'verify'));
+      SocketAccess.of(socket)
+        .checks.inGuardContext(() => this.#renew(auth, renewal))
+        .catch((error) => reportError(socket, error, 'verify'));
     };
     contain(socket, 'auth:renew', () => emitDirectly(socket, 'auth:renew', onAnswer));
   }
