@@ -4,6 +4,9 @@ import { type Command, type Duplicable, StreamsSubscriptions } from './streams-s
 
 const PACKAGE = '@socket.io/redis-streams-adapter';
 
+/** The event by which the driver sends a pattern's `disconnectSockets` and the like to other nodes. */
+const PATTERN_COMMAND = 'socket.io-driver:pattern:1';
+
 /**
  * The options of `@socket.io/redis-streams-adapter`, all but `useShardedPubSub`.
  *
@@ -23,6 +26,12 @@ export interface StreamsAdapterOptions {
 
 type Adapter = Namespace['adapter'];
 type AdapterFactory = (namespace: Namespace) => Adapter;
+
+/** What the adapter publishes. In that of a `serverSideEmit`, `packet` begins with the event. */
+interface Message {
+  type: number | string;
+  data?: { packet?: unknown[] };
+}
 
 /** It is loaded on first use, so that `redisReceipts` works without it. */
 function loadAdapter(): (client: object, options: object) => AdapterFactory {
@@ -62,6 +71,19 @@ function keepSessionsApart(adapter: Adapter, namespace: string): void {
     const { namespace: own = namespace } = session as { namespace?: string };
     if (own !== namespace) throw new Error('The session belongs to another namespace');
     return session;
+  };
+}
+
+/**
+ * The adapter sends `serverSideEmit` by Pub/Sub, where a pattern's command would overtake the broadcasts
+ * that a node has yet to read. With its type as text, which is how the stream stores it, it joins them.
+ */
+function keepCommandsInStream(adapter: Adapter): void {
+  const publisher = adapter as unknown as { doPublish(message: Message): unknown };
+  const { doPublish } = publisher;
+  publisher.doPublish = (message) => {
+    const isCommand = message.data?.packet?.[0] === PATTERN_COMMAND;
+    return doPublish.call(adapter, isCommand ? { ...message, type: `${message.type}` } : message);
   };
 }
 
@@ -107,6 +129,7 @@ export function createStreamsAdapter(
       throw new Error(`createStreamsAdapter(): this version of ${PACKAGE} has no "uid"`);
     }
     keepSessionsApart(adapter, namespace.name);
+    if (namespace.name === '/') keepCommandsInStream(adapter);
     subscriptions.open(uid);
     adapter.close = async () => {
       subscriptions.close(uid);

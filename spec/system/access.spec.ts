@@ -80,6 +80,22 @@ describe.each(['redis', 'streams'])('with the %s adapter', (adapter) => {
   });
 });
 
+test("with the Streams adapter, a pattern's command waits for a node that is behind", async () => {
+  const { start } = await startOn('streams');
+  const [here, there] = [await startBoards({ start }), await startBoards({ start })];
+  const [near, far] = [await here.enter('ann'), await there.enter('bob')];
+  const board = here.io.of('/boards/1');
+  await until('both nodes have it', async () => (await board.fetchSockets()).length === 2);
+  const [heard, farewell] = [collect(far, 'said'), farewellOf(far)];
+  // A node reads 100 entries of the stream at a time.
+  for (let count = 0; count < 3000; count++) board.to('nobody').emit('said', count);
+  board.emit('said', 'goodbye');
+  await next(near, 'said');
+  here.boards.namespace.disconnectSockets();
+  await farewell;
+  expect(heard).toEqual(['goodbye']);
+});
+
 test("with the Streams adapter, one board's session brings no rooms or data into another", async () => {
   const { start, connect } = await startOn('streams');
   const {
