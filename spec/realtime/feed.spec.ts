@@ -243,3 +243,36 @@ test('a client that opens and cancels in a loop has no more reads under way than
   await roundTrip(client.socket);
   expect(await client.streams.items().next()).toEqual({ done: false, value: 1 });
 });
+
+test.each([
+  ['a refusal', new ControllerError('NOT_FOUND', 'No such room')],
+  ['a failure', new Error('The database is down')],
+])('%s of a read that began before a stream does not end it', async (_, error) => {
+  const gate = deferred();
+  const { enter, reached, rows, write } = await start({
+    read: (query, select) =>
+      rows.length ? select(query) : gate.promise.then(() => Promise.reject(error)),
+  });
+  const client = await enter();
+  const early = reading(client.streams.items());
+  await reached(undefined);
+  write();
+  const late = reading(client.streams.items());
+  await roundTrip(client.socket);
+  await roundTrip(client.socket);
+  gate.resolve();
+  expect(await early.ended).toBeInstanceOf(ControllerError);
+  expect(ids(await late.has(1))).toEqual([1]);
+});
+
+test('sockets that each keep a shared of their own still share reads', async () => {
+  const { io, enter, handle, reads, write } = await start();
+  io.of('/rooms/1').use((socket, proceed) => (Object.assign(socket, { shared: {} }), proceed()));
+  write();
+  const streams = [await enter(), await enter()].map((it) => reading(it.streams.items()));
+  await Promise.all(streams.map((it) => it.has(1)));
+  await wake(handle.namespace, 'items');
+  reads.seen.length = 0;
+  await wake(handle.namespace, 'items');
+  expect(reads.seen).toHaveLength(1);
+});

@@ -116,11 +116,7 @@ export class FeedTopic<Item> implements Topic {
       pollInterval,
       read: () => read(after),
       receive: (page) => page && this.#handOut(position, page),
-      fail: (error) =>
-        failRead(
-          error,
-          [...seats].map((seat) => seat.subscriber),
-        ),
+      fail: (error, beganAt) => this.#fail(position, error, beganAt),
     });
     const position: Position<Item> = { after, seats, reader };
     this.#positions.set(after, position);
@@ -136,6 +132,16 @@ export class FeedTopic<Item> implements Topic {
       seat.position = undefined;
       seat.subscriber.notify();
     }
+  }
+
+  #fail({ seats, reader }: Position<Item>, error: unknown, beganAt: Moment): void {
+    const earlier = [...seats].filter(({ joinedAt }) => joinedAt < beganAt);
+    // One that came later gets a read of its own, which may find what this one missed.
+    if (earlier.length < seats.size) void reader.readAfter(now());
+    failRead(
+      error,
+      earlier.map((seat) => seat.subscriber),
+    );
   }
 
   #remember(after: After, page: Page<Item>): void {

@@ -127,7 +127,7 @@ export function live<
       findScope: scopeOf && (async () => scopeFrom(await scopeOf(socket, ...args), 'live()')),
       scope: !scopeOf && input && args[0] !== undefined ? scopeFrom(args[0], 'live()') : NO_SCOPE,
       join: (subscriber, scope) =>
-        topics.of(subscriber, scope).join(subscriber, isSubscribing && !isRepeat),
+        topics.of(subscriber, scope, socket.shared).join(subscriber, isSubscribing && !isRepeat),
     });
     await subscription.open();
     return isSubscribing ? subscription : firstValueOf(subscription);

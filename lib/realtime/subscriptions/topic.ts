@@ -58,10 +58,11 @@ export class Topics<T extends Topic> {
     private readonly create: (first: Subscriber, scope: unknown, close: () => void) => T,
   ) {}
 
-  of(subscriber: Subscriber, scope: Scope): T {
+  /** @param shared The `shared` that the topic reads, if it reads one. */
+  of(subscriber: Subscriber, scope: Scope, shared?: unknown): T {
     const { event } = subscriber;
     const { nsp } = subscriber.socket;
-    const open = this.#openFor(subscriber.socket);
+    const open = this.#openFor(nsp, shared);
     const key = JSON.stringify(event) + scope.key;
     return getOrMake(open, key, () => {
       // The client may have called another method, which reached this one through `this.methods`.
@@ -80,7 +81,7 @@ export class Topics<T extends Topic> {
   }
 
   /** A reload makes `shared` anew. A topic that is still reading the old one must get no new subscriber. */
-  #openFor({ nsp, shared }: ControllerSocket): Map<string, T> {
+  #openFor(nsp: Namespace, shared: unknown): Map<string, T> {
     let open = this.#open.get(nsp);
     if (!open || open.shared !== shared)
       this.#open.set(nsp, (open = { shared, topics: new Map() }));
