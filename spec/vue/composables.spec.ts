@@ -116,6 +116,21 @@ test('a stream and a listener that start in the tick of a change of user go on',
   ]);
 });
 
+test('hooks go on sharing after a change of user, although one is used in that tick', async () => {
+  const { url, options, use } = await start();
+  const name = ref('ann');
+  const open = (room) => use(() => useClient(`${url}/rooms/${room}`, options(name)));
+  const clients = [open('a'), open('a'), open('b')];
+  const whoAreThey = () => Promise.all(clients.map((it) => it.value.methods.whoAmI()));
+  await whoAreThey();
+  name.value = 'bob';
+  clients[1].value.on('said', () => {});
+  await nextTick();
+  expect(await whoAreThey()).toEqual(['bob/rooms/a', 'bob/rooms/a', 'bob/rooms/b']);
+  const sockets = clients.map((it) => it.value.socket);
+  expect([new Set(sockets).size, new Set(sockets.map(({ io }) => io)).size]).toEqual([2, 1]);
+});
+
 test("a new scope's call is answered, although the last user's scope ends after it began", async () => {
   const { url, options, use } = await start();
   const old = use(() => effectScope());

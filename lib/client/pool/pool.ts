@@ -31,13 +31,29 @@ function socketFor(key: string, request: Request): SharedSocket {
   return created;
 }
 
+/** A user who was given a further connection stays on it, even when the first has room again. */
+function keyFor(request: Request): string {
+  const { connectionKey } = request;
+  const keyWith = (fits: (socket: SharedSocket) => boolean): string | undefined =>
+    [...entries].find(
+      ([key, { sockets }]) =>
+        key.replace(/\++$/, '') === connectionKey &&
+        [...sockets].some((it) => it.wasHeld && fits(it)),
+    )?.[0];
+  return (
+    keyWith((it) => it.canServe(request)) ??
+    keyWith((it) => it.isOfSameUser(request)) ??
+    connectionKey
+  );
+}
+
 /** The socket that `acquire` will give, unless others unmount first. It disturbs no other socket. */
 export function predict(request: Request): SharedSocket {
-  return socketFor(request.connectionKey, request);
+  return socketFor(keyFor(request), request);
 }
 
 /** The socket for a component that is mounting. */
-export function acquire(request: Request, key = request.connectionKey): SharedSocket {
+export function acquire(request: Request, key = keyFor(request)): SharedSocket {
   const used = [...(entries.get(key)?.sockets ?? [])].filter((it) => it.wasHeld);
   // The user may have changed. A new connection has the new cookies, and no `as()` of the old user.
   if (used.length && !used.some((it) => it.isNeeded || it.isOfSameUser(request))) {
