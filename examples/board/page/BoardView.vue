@@ -13,10 +13,16 @@ const edited = shallowRef<Card>();
 
 const NOTICES = {
   connecting: 'Connecting…',
-  connected: '',
+  connected: 'Drag a card, or focus it and press the arrow keys.',
   reconnecting: 'Reconnecting… Your changes will wait.',
   closed: 'The server has closed the connection. Reload the page.',
 };
+
+/** A card that has changed lanes is a new element, to which the dialog does not return the focus. */
+function closeEditor(): void {
+  document.getElementById(edited.value!.id)?.focus();
+  edited.value = undefined;
+}
 </script>
 
 <template>
@@ -38,9 +44,8 @@ const NOTICES = {
       />
       <button @click="emit('signOut')">Sign out</button>
     </header>
-    <p role="status" :class="problem ? 'problem' : 'hint'">
-      {{ problem || NOTICES[status] || 'Drag a card, or focus it and press the arrow keys.' }}
-    </p>
+    <p role="status" class="hint">{{ NOTICES[status] }}</p>
+    <p v-if="problem" role="alert" class="problem">{{ problem }}</p>
     <CardLanes
       v-if="cards"
       :cards
@@ -53,7 +58,7 @@ const NOTICES = {
       :card="edited"
       @save="actions.changeCard"
       @delete="actions.deleteCard"
-      @close="edited = undefined"
+      @close="closeEditor"
     />
   </main>
 </template>

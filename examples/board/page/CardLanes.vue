@@ -66,10 +66,10 @@ async function step(card: Card, right: number, down: number): Promise<void> {
         @dragend="dragged = undefined"
         @click="emit('open', card)"
         @keydown.enter.space.prevent="emit('open', card)"
-        @keydown.left.prevent="step(card, -1, 0)"
-        @keydown.right.prevent="step(card, 1, 0)"
-        @keydown.up.prevent="step(card, 0, -1)"
-        @keydown.down.prevent="step(card, 0, 1)"
+        @keydown.left.exact.prevent="step(card, -1, 0)"
+        @keydown.right.exact.prevent="step(card, 1, 0)"
+        @keydown.up.exact.prevent="step(card, 0, -1)"
+        @keydown.down.exact.prevent="step(card, 0, 1)"
       >
         <p>{{ card.title }}</p>
         <time v-if="card.dueAt">Due {{ dayFormat.format(card.dueAt) }}</time>

@@ -26,7 +26,8 @@ async function signIn(): Promise<void> {
   <form class="panel" @submit.prevent="signIn">
     <h1>Open a board</h1>
     <label
-      >Your name <input v-model="form.name" :maxlength="MAX_NAME_LENGTH" required autofocus
+      >Your name
+      <input v-model="form.name" :maxlength="MAX_NAME_LENGTH" pattern=".*\S.*" required autofocus
     /></label>
     <label
       >Board

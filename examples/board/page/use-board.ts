@@ -8,6 +8,8 @@ import type { BoardController } from '../server/controller';
 export function useBoard({ board, token }: Session) {
   const client = useClient<BoardController>(`/boards/${board}`, {
     retry: true,
+    // A change waits for a connection, however long that takes.
+    timeout: Infinity,
     // WebSocket alone needs no sticky sessions.
     socket: { auth: { token }, transports: ['websocket'] },
   });

@@ -9,6 +9,7 @@ import {
   wake,
 } from 'socket.io-driver/realtime';
 import type { CardChanges } from '../model';
+import { inTurn } from './in-turn';
 import { boardName, cardChanges, cardId, memberName, newCard } from './inputs';
 import type { Queries } from './queries';
 
@@ -20,7 +21,8 @@ declare module 'socket.io-driver' {
 
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the page's types are inferred from it
 export function setUpBoards(io: Server, db: Queries) {
-  const setupController = driver(io, { receipts: true, limits: { callsPerSecond: 50 } });
+  const setupController = driver(io, { receipts: true, limits: { pendingCalls: 1000 } });
+  const use = inTurn();
 
   /** For the method, and for the HTTP route. */
   async function changeCard(board: string, id: string, changes: CardChanges): Promise<void> {
@@ -52,6 +54,7 @@ export function setUpBoards(io: Server, db: Queries) {
       members: live({ read: ({ params }) => db.members(params.board!), key: 'name' }),
 
       addCard: {
+        use,
         input: newCard,
         async handler(card) {
           await db.addCard(this.params.board, card);
@@ -59,12 +62,14 @@ export function setUpBoards(io: Server, db: Queries) {
         },
       },
       changeCard: {
+        use,
         input: [cardId, cardChanges],
         handler(id, changes) {
           return changeCard(this.params.board, id, changes);
         },
       },
       deleteCard: {
+        use,
         input: cardId,
         async handler(id) {
           await db.deleteCard(this.params.board, id);

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { BOARD_PATTERN, LANES, MAX_NAME_LENGTH, MAX_TITLE_LENGTH } from '../model';
 
-// Postgres cannot store the character NUL.
+// Pasted text may hold a tab, and Postgres cannot store the character NUL.
 const line = (max: number): z.ZodString =>
   z
     .string()
+    .overwrite((text) => text.replace(/\p{Cc}/gu, ' '))
     .trim()
     .min(1)
-    .max(max)
-    .regex(/^\P{Cc}*$/u, 'Has a control character');
+    .max(max);
 
 export const boardName = z.string().regex(new RegExp(`^${BOARD_PATTERN}$`));
 export const memberName = line(MAX_NAME_LENGTH);

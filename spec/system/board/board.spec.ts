@@ -91,6 +91,26 @@ test("two tabs on two nodes end with the database's cards, and no card jumps bac
   }
 });
 
+test('changes that are made offline wait for an hour, and are saved in order', async () => {
+  const { nodes, owner, allHave } = await onTwoNodes();
+  const titles = Array.from({ length: 15 }, (_, index) => `card ${index}.`);
+  await owner.page.clock.install();
+  await nodes[0].stop();
+  await owner.has('reconnecting');
+  for (const title of [...titles, 'deleted']) {
+    await owner.add(title);
+    await owner.card(title).focus();
+    for (const key of ['Right', 'Left', 'Right', 'Right'])
+      await owner.page.keyboard.press(`Arrow${key}`);
+  }
+  await owner.card('deleted').click();
+  await owner.click('Delete');
+  await owner.page.clock.fastForward('01:00:00');
+  owner.network.port = nodes[1].port;
+  await allHave({ todo: [], doing: [], done: titles.reverse() });
+  expect(await owner.page.locator('.problem').count()).toBe(0);
+});
+
 test('a member who is removed on another node loses the board, and its HTTP route', async () => {
   const { nodes, owner, member, allHave } = await onTwoNodes();
   await member.add('first');
@@ -128,9 +148,11 @@ test('on PGlite, cards are edited, moved by keyboard and deleted, and outlive a 
   const node = await startExample('start:board', { DATA_FOLDER, DATABASE_URL: '' });
   const [tab, other] = [
     await openBoard(browser, node.port, 'A'),
-    await openBoard(browser, node.port, 'B'),
+    await openBoard(browser, node.port, 'W'.repeat(30)),
   ];
   for (const title of ['first', 'second', 'third']) await tab.add(title);
+  await other.page.setViewportSize({ width: 320, height: 640 });
+  expect(await other.page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
 
   await tab.card('third').focus();
   for (const key of ['ArrowUp', 'ArrowUp', 'ArrowUp', 'ArrowDown'])
@@ -138,19 +160,33 @@ test('on PGlite, cards are edited, moved by keyboard and deleted, and outlive a 
   await other.hasLanes({ todo: ['first', 'third', 'second'], doing: [], done: [] });
   for (const key of ['ArrowRight', 'ArrowRight', 'ArrowRight', 'Enter'])
     await tab.page.keyboard.press(key);
-  await tab.page.getByLabel('Title').fill('renamed');
+  await tab.page.getByLabel('Title').fill('new\tname');
   await tab.page.getByLabel('Due').fill('2031-03-09');
+  await tab.page.getByLabel('Lane').selectOption('doing');
   await tab.click('Save');
+  await tab.shows('.doing .card:focus p', 'new name');
+  // With a modifier, an arrow key is the browser's.
+  for (const key of ['ArrowRight', 'Control+ArrowLeft']) await tab.page.keyboard.press(key);
   await tab.card('first').click();
   await tab.click('Delete');
-  const lanes = { todo: ['second'], doing: [], done: ['renamed'] };
+  const lanes = { todo: ['second'], doing: [], done: ['new name'] };
   await other.hasLanes(lanes);
   await other.shows('.card time', 'Due Mar 9, 2031');
 
+  // A problem does not hide that the connection is down.
+  await other.card('second').click();
+  await tab.card('second').click();
+  await tab.click('Delete');
+  lanes.todo = [];
+  await other.hasLanes(lanes);
+  await other.page.getByLabel('Title').fill('too late');
+  await other.click('Save');
+  await other.shows('[role=alert]', 'Your change may not be saved: That card has been deleted');
   await node.stop('SIGTERM');
+  await other.shows('[role=status]', 'Reconnecting… Your changes will wait.');
   await startExample('start:board', { DATA_FOLDER, DATABASE_URL: '', PORT: node.port });
   await tab.page.reload();
   await tab.hasLanes(lanes);
-  await tab.card('renamed').click();
+  await tab.card('new name').click();
   expect(await tab.page.getByLabel('Due').inputValue()).toBe('2031-03-09');
 });
