@@ -145,7 +145,9 @@ test('a member who is removed on another node loses the board, and its HTTP rout
 test('on PGlite, cards are edited, moved by keyboard and deleted, and outlive a restart', async () => {
   const DATA_FOLDER = scratchFolder();
   afterTest(() => rmSync(DATA_FOLDER, { recursive: true }));
-  const node = await startExample('start:board', { DATA_FOLDER, DATABASE_URL: '' });
+  const start = () => startExample('start:board', { DATA_FOLDER, DATABASE_URL: '' });
+  const node = await start();
+  await expect(start()).rejects.toThrow('Another board is using');
   const [tab, other] = [
     await openBoard(browser, node.port, 'A'),
     await openBoard(browser, node.port, 'W'.repeat(30)),
