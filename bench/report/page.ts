@@ -182,7 +182,7 @@ const HEADLINES: [CaseName, string][] = [
   ['broadcast', 'Broadcasts from one sender to 1,000 listeners'],
   ['busy-1000', 'The same, from 20 senders'],
   ['client-1', 'Calls from 16 typed clients, each one at a time'],
-  ['client-32', 'The same, 32 at once, which it sends as one packet; on a warm server'],
+  ['client-32', '32 calls at once from one, sent as one packet; on a warm server'],
 ];
 
 export function readmeSectionsOf({ cases }: Results): Record<string, string> {
