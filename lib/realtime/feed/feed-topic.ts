@@ -2,6 +2,7 @@ import type { Cursor } from '../../index';
 import { type Moment, now, Reader } from '../subscriptions/reader';
 import {
   failRead,
+  type Member,
   type Seat,
   type Step,
   type Subscriber,
@@ -30,8 +31,7 @@ export interface Progress {
   after: After;
 }
 
-interface FeedSeat<Item> {
-  subscriber: Subscriber;
+interface FeedSeat<Item> extends Member {
   progress: Progress;
   /** What was read before it came may have been changed or deleted since. */
   joinedAt: Moment;
@@ -135,13 +135,9 @@ export class FeedTopic<Item> implements Topic {
   }
 
   #fail({ seats, reader }: Position<Item>, error: unknown, beganAt: Moment): void {
-    const earlier = [...seats].filter(({ joinedAt }) => joinedAt < beganAt);
-    // One that came later gets a read of its own, which may find what this one missed.
-    if (earlier.length < seats.size) void reader.readAfter(now());
-    failRead(
-      error,
-      earlier.map((seat) => seat.subscriber),
-    );
+    // One that came later gets a read of its own.
+    if ([...seats].some(({ joinedAt }) => joinedAt > beganAt)) void reader.readAfter(now());
+    failRead(error, beganAt, seats);
   }
 
   #remember(after: After, page: Page<Item>): void {

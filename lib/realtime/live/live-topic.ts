@@ -3,6 +3,7 @@ import type { LiveItem } from '../../protocol/changes';
 import { type Moment, now, Reader } from '../subscriptions/reader';
 import {
   failRead,
+  type Member,
   type Seat,
   type Step,
   type Subscriber,
@@ -27,7 +28,7 @@ export interface LiveSettings {
 }
 
 /** What a subscriber has been sent. Nothing queues for it: one that is slow skips to the latest. */
-interface Sent {
+interface Sent extends Member {
   /** Its first value is from a read that began later, so a client that reconnects never steps back. */
   joinedAt: Moment;
   version: Version | undefined;
@@ -38,7 +39,7 @@ interface Sent {
 export class LiveTopic implements Topic {
   #close: () => void;
   #reader: Reader<Version>;
-  #subscribers = new Map<Subscriber, Sent>();
+  #subscribers = new Set<Sent>();
   #latest: Version | undefined;
   /** When the last read that succeeded began. */
   #readAt: Moment = 0;
@@ -63,10 +64,11 @@ export class LiveTopic implements Topic {
   join(subscriber: Subscriber, isNew: boolean): Seat<LiveItem> {
     // Rather than wait out `throttle`, it takes a value against which no wake-up has come.
     const isCurrent = isNew && !this.#isStale && this.#reader.isResting;
-    const sent: Sent = { joinedAt: isCurrent ? 0 : now(), version: undefined, isStale: false };
-    this.#subscribers.set(subscriber, sent);
-    if (!isCurrent) this.#readFor(sent.joinedAt);
-    return { take: () => this.#take(sent), leave: () => this.#leave(subscriber) };
+    const joinedAt = isCurrent ? 0 : now();
+    const sent: Sent = { subscriber, joinedAt, version: undefined, isStale: false };
+    this.#subscribers.add(sent);
+    if (!isCurrent) this.#readFor(joinedAt);
+    return { take: () => this.#take(sent), leave: () => this.#leave(sent) };
   }
 
   async wake(moment: Moment): Promise<void> {
@@ -112,23 +114,18 @@ export class LiveTopic implements Topic {
 
   #fail(error: unknown, beganAt: Moment): void {
     this.#isStale = true;
-    // One that came later has a read of its own to come, which may find what this one missed.
-    const earlier = [...this.#subscribers].filter(([, { joinedAt }]) => joinedAt < beganAt);
-    failRead(
-      error,
-      earlier.map(([subscriber]) => subscriber),
-    );
+    failRead(error, beganAt, this.#subscribers);
     this.#afterRead();
   }
 
   #afterRead(): void {
-    for (const subscriber of this.#subscribers.keys()) subscriber.notify();
+    for (const { subscriber } of this.#subscribers) subscriber.notify();
     // Last, since a subscriber that cannot be sent its item leaves at once.
     if (!this.#subscribers.size) this.#end();
   }
 
-  #leave(subscriber: Subscriber): Promise<void> | undefined {
-    this.#subscribers.delete(subscriber);
+  #leave(sent: Sent): Promise<void> | undefined {
+    this.#subscribers.delete(sent);
     if (this.#subscribers.size) return undefined;
     // It stays open while it reads, so that the next subscriber's read cannot overlap this one.
     const { reading } = this.#reader;

@@ -89,10 +89,20 @@ export class Topics<T extends Topic> {
   }
 }
 
-/** Ends the subscribers that a failed read ends. For those that stay, `onError` is told once. */
-export function failRead(error: unknown, subscribers: Iterable<Subscriber>): void {
+/** A subscriber, as its topic keeps it. */
+export interface Member {
+  subscriber: Subscriber;
+  joinedAt: Moment;
+}
+
+/**
+ * Ends the subscribers that a failed read ends. For those that stay, `onError` is told once. One that
+ * came after the read began is spared: its own read may find what this one missed.
+ */
+export function failRead(error: unknown, beganAt: Moment, members: Iterable<Member>): void {
   let staying: Subscriber | undefined;
-  for (const subscriber of [...subscribers]) {
+  for (const { subscriber, joinedAt } of [...members]) {
+    if (joinedAt > beganAt) continue;
     if (subscriber.retries && !(error instanceof ControllerError)) staying = subscriber;
     else subscriber.fail(error);
   }
