@@ -1,6 +1,13 @@
 import type { Server } from 'socket.io';
 import { whenPublished } from './publishing';
 
+/** Carries a pattern's `disconnectSockets` and the like. The Streams adapter must know it. */
+export const PATTERN_CHANNEL = 'pattern:1';
+
+export function eventOfChannel(name: string): string {
+  return `socket.io-driver:${name}`;
+}
+
 /** The in-memory adapter's own `serverSideEmit` only warns. Any adapter that has peers overrides it. */
 function reachesOtherNodes(adapter: object): boolean {
   let definitions = 0;
@@ -22,7 +29,7 @@ export class NodeChannel<Message> {
   /** `name` ends in the version of the messages' format: nodes are upgraded one at a time. */
   constructor(io: Server, name: string, receive: (message: Message) => unknown) {
     this.#io = io;
-    this.#event = `socket.io-driver:${name}`;
+    this.#event = eventOfChannel(name);
     this.#listener = (text) => receive(JSON.parse(text) as Message);
     // Not at once: `handle.remove()` would take it for a listener of the `created` that is running.
     queueMicrotask(() => this.listen());

@@ -1,11 +1,11 @@
 import type { Namespace } from 'socket.io';
 import { checkClient, isInLegacyMode, type RedisClient } from './client';
+import { eventOfChannel, PATTERN_CHANNEL } from '../pubsub/node-channel';
 import { type Command, type Duplicable, StreamsSubscriptions } from './streams-subscriptions';
 
 const PACKAGE = '@socket.io/redis-streams-adapter';
 
-/** The event by which the driver sends a pattern's `disconnectSockets` and the like to other nodes. */
-const PATTERN_COMMAND = 'socket.io-driver:pattern:1';
+const PATTERN_COMMAND = eventOfChannel(PATTERN_CHANNEL);
 
 /**
  * The options of `@socket.io/redis-streams-adapter`, all but `useShardedPubSub`.

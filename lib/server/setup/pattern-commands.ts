@@ -1,6 +1,6 @@
 import type { Namespace } from 'socket.io';
 import { getOrMake } from '../../helpers/collections';
-import { NodeChannel } from '../../pubsub/node-channel';
+import { NodeChannel, PATTERN_CHANNEL } from '../../pubsub/node-channel';
 import { hasUnpublished } from '../adapters/unpublished';
 import type { Controller } from '../program/controller';
 import type { Registry } from './registry';
@@ -47,7 +47,7 @@ function runHere(registry: Registry, command: Command): void {
 export function forwardCommands(registry: Registry, { parent, label }: Controller): void {
   if (!parent) return;
   const open = (): NodeChannel<Command> =>
-    new NodeChannel(registry.io, 'pattern:1', (command: Command) => runHere(registry, command));
+    new NodeChannel(registry.io, PATTERN_CHANNEL, (command: Command) => runHere(registry, command));
   const channel = getOrMake(channels, registry, open);
   const send = ({ rooms, except = new Set(), flags }: Selection, action: Action): void => {
     // The command must not overtake a broadcast that is on its way, such as a farewell.
