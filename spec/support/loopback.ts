@@ -4,10 +4,21 @@ import { Manager } from 'socket.io-client';
 
 const closers: (() => unknown)[] = [];
 
-afterEach(async () => {
-  for (const close of closers.splice(0).reverse()) await close();
+/** Runs every closer although some fail, since a server that is left over keeps Jest from exiting. */
+export async function cleanUp() {
+  const errors: unknown[] = [];
+  for (const close of closers.splice(0).reverse()) {
+    try {
+      await close();
+    } catch (error) {
+      errors.push(error);
+    }
+  }
   jest.restoreAllMocks();
-});
+  if (errors.length) throw errors[0];
+}
+
+afterEach(cleanUp);
 
 /** Runs `close` after the current test. */
 export function afterTest(close: () => unknown) {

@@ -1,12 +1,11 @@
-import { spawn } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { environment, watch } from '../examples/launch';
+import { environment } from '../examples/launch';
 import { openTab } from '../examples/tabs';
 import { consumerCases } from '../package/consumer-cases';
 import { copyCheckout, createConsumer, pack, run, scratchFolder } from '../package/project';
-import { afterTest } from '../support/loopback';
+import { startGroup } from '../support/process-group';
 import { findProgram } from '../support/programs';
 
 // These install from the npm registry, as a user does.
@@ -78,14 +77,7 @@ describe('a fresh copy, after npm ci', () => {
   beforeAll(() => npm((copy = copyCheckout(newFolder())), 'ci'));
 
   test.each(['start', 'start:cluster'])('npm run %s serves until SIGTERM', async (script) => {
-    // A process group of its own, so that a failure can end what npm started.
-    const example = watch(
-      spawn('npm', ['run', script], { cwd: copy, env: environment(), detached: true }),
-    );
-    let hasEnded = false;
-    void example.ended.then(() => (hasEnded = true));
-    afterTest(() => hasEnded || process.kill(-example.child.pid!, 'SIGKILL'));
-
+    const example = startGroup('npm', ['run', script], { cwd: copy, env: environment() });
     const tab = await openTab(await example.address(), 'A');
     expect((await tab.update({ volume: 5 })).settings.volume).toBe(5);
     expect(await example.stop('SIGTERM')).toBe(0);

@@ -1,12 +1,11 @@
-import { spawn } from 'node:child_process';
 import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { io } from 'socket.io-client';
-import { watch } from '../examples/launch';
 import { pack, root, run, scratchFolder } from '../package/project';
 import { launchChromium } from '../support/chromium';
 import { afterTest, disconnectAfterTest, next } from '../support/loopback';
+import { startGroup } from '../support/process-group';
 import { freePort } from '../support/redis';
 import { eventually, openTab } from './react/harness';
 
@@ -58,23 +57,20 @@ const sh = (command: string) =>
     command,
   );
 
-/** Runs a command until the test ends, in a process group that holds all it starts. */
 async function start(command: string, ready: RegExp) {
   const env = { ...process.env, NODE_ENV: undefined, FORCE_COLOR: undefined, NO_COLOR: '1' };
-  const program = watch(spawn(command, { cwd: project, env, shell: true, detached: true }));
-  let isStopped = false;
-  const stop = () => {
-    if (!isStopped) process.kill(-program.child.pid!, 'SIGKILL');
-    isStopped = true;
-    return program.ended;
-  };
-  afterTest(stop);
+  const program = startGroup(command, [], { cwd: project, env, shell: true });
   await program.printed(ready);
-  return stop;
+  return program.stopGroup;
 }
 
 const startServer = () => start(commands(/^npx tsx/)[0], /Listening/);
-const startVite = () => start(`${commands(/^npx vite$/)[0]} --port ${ports[5173]}`, /ready in/);
+
+function startVite() {
+  // A killed Vite leaves a lock in its cache, which holds until the system has reaped the process.
+  rmSync(join(project, 'node_modules/.vite'), { recursive: true, force: true });
+  return start(`${commands(/^npx vite$/)[0]} --port ${ports[5173]}`, /ready in/);
+}
 
 async function visit() {
   const tab = await openTab(browser);

@@ -1,23 +1,16 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
-import { environment, watch } from '../examples/launch';
+import { environment } from '../examples/launch';
 import { root } from '../package/project';
 import { afterTest } from '../support/loopback';
+import { startGroup } from '../support/process-group';
 
-/** Runs `npm run <script>` until the test ends, in a process group that holds all it starts. */
+/** Runs `npm run <script>` until the test ends. */
 export async function startExample(script: string, env: Record<string, string>, ...args: string[]) {
-  const options = { cwd: root, env: { ...environment(env), NODE_ENV: undefined }, detached: true };
-  const example = watch(spawn('npm', ['run', script, '--', ...args], options));
-  let hasEnded = false;
-  void example.ended.then(() => (hasEnded = true));
-  const stop = (signal: NodeJS.Signals = 'SIGKILL') => {
-    if (!hasEnded) process.kill(-example.child.pid!, signal);
-    return example.ended;
-  };
-  afterTest(stop);
+  const options = { cwd: root, env: { ...environment(env), NODE_ENV: undefined } };
+  const example = startGroup('npm', ['run', script, '--', ...args], options);
   const url = await example.address();
-  return { url, port: new URL(url).port, output: example.output, stop };
+  return { url, port: new URL(url).port, output: example.output, stop: example.stopGroup };
 }
 
 /** The network between one tab and a port of this machine. */
