@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers';
 import type { Namespace, Server } from 'socket.io';
 import { controllerAt } from '../index';
 import { getOrMake, removeFrom } from '../helpers/collections';
+import { isParent } from '../helpers/parent-namespace';
 import { NodeChannel } from '../pubsub/node-channel';
 
 /** Whom a hint is for. `null` stands for any. It travels as JSON, which version 0.1.0 reads too. */
@@ -10,9 +11,6 @@ type Address = [namespace: string | null, subject: string, detail: string | null
 /** The sender waits for the promise that it returns. */
 type Listener = (detail: string | null) => unknown;
 
-/** How Socket.IO names the parent of dynamic namespaces, which is a pattern's `handle.namespace`. */
-const PARENT_NAME = /^\/_\d+$/;
-
 const LONGEST_WAIT = 5000;
 
 const byServer = new WeakMap<Server, Map<string, Hints>>();
@@ -20,10 +18,6 @@ const byServer = new WeakMap<Server, Map<string, Hints>>();
 export function isNamespace(value: unknown): value is Namespace {
   const { server, name } = (value ?? {}) as Partial<Namespace>;
   return !!server && typeof name === 'string';
-}
-
-export function isParent({ name }: Namespace): boolean {
-  return PARENT_NAME.test(name);
 }
 
 /** Tells listeners on every node to look at the database again. A hint has no data, and may be lost. */

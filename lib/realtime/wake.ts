@@ -15,8 +15,9 @@ export function wakeUpsOf(io: Server): Hints {
 }
 
 /** The poll would hide a misspelt name. A job that has no controllers cannot tell. */
-function checkName({ server, name }: Namespace, method: string): void {
-  const controller = controllerAt(server, name);
+function checkName(namespace: Namespace, method: string): void {
+  const { server } = namespace;
+  const controller = controllerAt(server, namespace);
   if (!controller || controller.hasMethod(method)) return;
   const reported = getOrMake(reportedNames, server, () => new Set());
   if (reported.has(method) || reported.size >= MAX_REPORTED) return;

@@ -101,6 +101,21 @@ test('it reaches every spelling of a name on every node, and no other name', asy
   expect(boards[3].data).toBe(0);
 });
 
+test("a name like another pattern's parent's is woken as any other", async () => {
+  const { setup, connect, errors } = await startDriver();
+  const { name } = setup('/boards/:id', {}).namespace;
+  const read = jest.fn(() => 0);
+  const teams = setup('/:team', { methods: { value: live({ read, pollInterval: NEVER }) } });
+  const spellings = [name, name.replace('_', '%5F')];
+  for (const it of [...spellings, '/other']) await subscribe(await connect(it), 'value').shows(0);
+  for (const spelling of spellings) {
+    read.mockClear();
+    await wake(teams.of(spelling).namespace, 'value');
+    expect(read).toHaveBeenCalledTimes(2);
+  }
+  expect(errors).toEqual([]);
+});
+
 test('the names of a RegExp without groups are woken apart', async () => {
   const { setup, connect, io } = await startDriver();
   const read = jest.fn(() => 0);

@@ -1,6 +1,7 @@
 import type { Namespace, Server } from 'socket.io';
 import { controllerAt } from '../../index';
-import { Hints, isNamespace, isParent } from '../hints';
+import { isParent } from '../../helpers/parent-namespace';
+import { Hints, isNamespace } from '../hints';
 import { isName, kindOf } from '../options';
 
 /** The subject of a recheck of all sockets. */
@@ -16,7 +17,7 @@ export function subjectOf(userId: string | number): string {
 /** A hint to a pattern's parent goes to every namespace, so it says which controller is meant. */
 function patternLabelOf(target: Server | Namespace): string | null {
   if (!isNamespace(target) || !isParent(target)) return null;
-  return controllerAt(target.server, target.name)?.label ?? null;
+  return controllerAt(target.server, target)?.label ?? null;
 }
 
 export function recheckHints(io: Server): Hints {

@@ -2,7 +2,6 @@ import type { Namespace, Socket } from 'socket.io';
 import { controllerAt, ControllerError } from '../../index';
 import { getOrMake } from '../../helpers/collections';
 import { observeSocket, type SocketObserver } from '../../helpers/socket-observers';
-import { isParent } from '../hints';
 import { isName } from '../options';
 import { Checks } from './checks';
 import { ANY_USER, EVERYONE, recheckHints, subjectOf } from './recheck';
@@ -110,8 +109,7 @@ export class SocketAccess implements SocketObserver {
 
   #onRecheck(label: string | null): Promise<void> | undefined {
     const { nsp } = this.#socket;
-    // A client may choose the name of another pattern's parent, which would give that one's label.
-    if (label === null || isParent(nsp)) return this.#recheck();
+    if (label === null) return this.#recheck();
     // A driver that is an older copy of the package gives no label.
     const own = controllerAt(nsp.server, nsp.name)?.label;
     return own === undefined || own === label ? this.#recheck() : undefined;

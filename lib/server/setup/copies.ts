@@ -1,4 +1,4 @@
-import type { Server } from 'socket.io';
+import type { Namespace, Server } from 'socket.io';
 import type { ServerGuards } from '../connection/server-state';
 import type { ControllerInfo } from './controller-info';
 
@@ -10,7 +10,7 @@ export interface Copy {
   /** The label of its controller for a namespace's name, or for a pattern's own label. */
   labelOf(name: string): string | undefined;
   /** Absent in a copy of version 0.1.0. */
-  infoOf?(name: string): ControllerInfo | undefined;
+  infoOf?(namespace: string | Namespace): ControllerInfo | undefined;
 }
 
 interface Common {
@@ -45,14 +45,17 @@ export function isOutranked(self: Copy, copies: Copy[], name: string): boolean {
 }
 
 /**
- * Describes the controller that serves a namespace's name, or a pattern's `handle.namespace.name`.
+ * Describes the controller that serves a name, or a namespace such as a pattern's `handle.namespace`.
  * It is for mixins that pass names between nodes, and opens no namespace.
  *
  * @example
  * const isKnown = controllerAt(io, '/rooms/7')?.hasMethod('messages');
  */
-export function controllerAt(io: Server, name: string): ControllerInfo | undefined {
+export function controllerAt(
+  io: Server,
+  namespace: string | Namespace,
+): ControllerInfo | undefined {
   return commonOf(io)
-    .copies.map((it) => it.infoOf?.(name))
+    .copies.map((it) => it.infoOf?.(namespace))
     .find(Boolean);
 }

@@ -1,5 +1,6 @@
 import type { Namespace, Server } from 'socket.io';
 import { getOrMake } from '../../helpers/collections';
+import { isParent } from '../../helpers/parent-namespace';
 import { AdapterFailures } from '../adapters/adapter-failures';
 import { escapeNamesInPatterns, refusalReason } from '../adapters/names';
 import { mendPostgres } from '../adapters/postgres/mend';
@@ -106,9 +107,12 @@ export class Registry implements Directory, Copy {
     return controller?.isRemoved ? undefined : controller?.label;
   }
 
-  infoOf(name: string): ControllerInfo | undefined {
+  infoOf(namespace: string | Namespace): ControllerInfo | undefined {
+    const name = typeof namespace === 'string' ? namespace : namespace.name;
     const controller =
-      this.#dynamic.find((it) => it.parent?.name === name) ?? this.controllerOf(name);
+      typeof namespace !== 'string' && isParent(namespace)
+        ? this.#dynamic.find((it) => it.parent === namespace)
+        : this.controllerOf(name);
     return controller && !controller.isRemoved ? infoOf(controller, name) : undefined;
   }
 

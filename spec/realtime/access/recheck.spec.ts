@@ -3,7 +3,7 @@ import { authenticated, authorized, recheck } from 'socket.io-driver/realtime';
 import { deferred, next, roundTrip } from '../../support/loopback';
 import { network } from '../../support/network';
 import { startDriver } from '../../support/serve';
-import { clientOf } from '../support';
+import { clientOf, recorder } from '../support';
 import {
   database,
   EXPIRED,
@@ -77,6 +77,24 @@ describe('targets', () => {
     await connect(name);
     await recheck(teams.namespace);
     expect(allow).toHaveBeenCalledTimes(2);
+  });
+
+  test("a name like a pattern's parent's reaches its other spelling, and the reverse", async () => {
+    const { here, there } = await startTwo();
+    const asked = recorder();
+    const definition = authorized({ allow: ({ nsp }) => (asked.push(nsp.name), true) });
+    const [teams] = [here, there].map(({ setup }) => setup('/:team', definition));
+    for (const { boards } of [here, there]) {
+      const { name } = boards.namespace;
+      const spellings = [name, name.replace('_', '%5F')];
+      const sockets = await Promise.all([...spellings, '/other'].map((it) => there.connect(it)));
+      for (const spelling of spellings) {
+        asked.seen.length = 0;
+        await recheck(teams.of(spelling).namespace);
+        await Promise.all(sockets.map(roundTrip));
+        expect(asked.seen.sort()).toEqual([...spellings].sort());
+      }
+    }
   });
 
   test('a job with no controllers can send it', async () => {
