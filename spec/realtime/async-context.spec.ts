@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { authenticated, authorized, feed, live, recheck, wake } from 'socket.io-driver/realtime';
 import { startDriver } from '../support/serve';
 import { NEVER, subscribe } from './live-support';
-import { recorder } from './support';
+import { recorder, stopClock } from './support';
 
 /** Middleware puts the caller's name into `user`, as for a tenant's database or a transaction. */
 async function start(value: (user: AsyncLocalStorage<string>) => object) {
@@ -110,8 +110,10 @@ describe('verify and allow', () => {
   });
 
   test('verify sees it at a renewal', async () => {
-    const { ann, twice } = await enter({ life: 1500 });
+    const setClock = stopClock();
+    const { ann, twice } = await enter({ life: 100 });
     ann.on('auth:renew', (answer) => answer({}));
+    setClock(90);
     expect(await twice('verify')).toEqual(['ann', 'ann']);
   });
 });

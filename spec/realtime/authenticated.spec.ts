@@ -2,10 +2,9 @@ import { ControllerError, currentCall } from 'socket.io-driver';
 import { authenticated } from 'socket.io-driver/realtime';
 import { collect, deferred, next, roundTrip } from '../support/loopback';
 import { FAILING, startDriver } from '../support/serve';
-import { clientOf, reading, recorder } from './support';
+import { clientOf, reading, recorder, stopClock } from './support';
 
 const HOUR = 3_600_000;
-const realNow = Date.now;
 
 /** Credentials are what `verify` returns, unless they are forged. */
 const verify = (auth) => (auth.forged ? null : auth);
@@ -13,8 +12,9 @@ const lasting = (ms: number, user: object = { id: 'ann' }) => ({
   user,
   expiresAt: Date.now() + ms,
 });
-const advanceClock = (ms: number) =>
-  jest.spyOn(Date, 'now').mockImplementation(() => realNow() + ms);
+
+let setClock: (ms: number) => void;
+beforeEach(() => void (setClock = stopClock()));
 
 async function start(check: any = verify, definition: any = {}, server = {}, options = {}) {
   // The client reads the same clock, and would take a jump for a missed ping.
@@ -42,19 +42,19 @@ async function start(check: any = verify, definition: any = {}, server = {}, opt
   return { ...started, handle, refusal };
 }
 
-/** Has a socket asked for a renewal at once, while its credentials have a minute left. */
-async function connectAndBeAsked({ io, open }, auth) {
+/** Connects a socket whose timer the test fires. `wait` is the delay by which that timer is known. */
+async function connectAndBeAsked({ io, open }, auth, wait = 600_000) {
   const timers = jest.spyOn(globalThis, 'setTimeout');
   const socket = open('/a', { auth });
   await next(socket, 'connect');
-  const [run] = timers.mock.calls.findLast(([, delay]) => delay === 600_000)!;
+  const [run] = timers.mock.calls.findLast(([, delay]) => delay === wait)!;
   timers.mockRestore();
   return {
     socket,
     served: io.of('/a').sockets.get(socket.id),
     /** Sets the clock to so many milliseconds from the start, and fires the socket's timer. */
     at(ms: number) {
-      advanceClock(ms);
+      setClock(ms);
       run();
     },
   };
@@ -192,11 +192,13 @@ describe('renewal', () => {
   });
 
   test('is asked for when a fifth of a short life is left', async () => {
-    const { open } = await start();
-    const auth = lasting(2000);
-    const socket = open('/a', { auth });
+    const { socket, at } = await connectAndBeAsked(await start(), lasting(2000), 1600);
+    const asked = collect(socket, 'auth:renew');
+    at(1599);
+    await roundTrip(socket);
+    expect(asked).toHaveLength(0);
+    at(1600);
     await next(socket, 'auth:renew');
-    expect(auth.expiresAt - Date.now()).toBeLessThanOrEqual(400);
   });
 
   test('a call and a stream do not notice it', async () => {
@@ -279,13 +281,19 @@ describe('renewal', () => {
   );
 
   test('the same token again is not asked for ever faster', async () => {
-    const { open } = await start();
     const auth = lasting(1500);
-    const socket = open('/a', { auth });
+    const { socket, at } = await connectAndBeAsked(await start(), auth, 1200);
     const asked = collect(socket, 'auth:renew');
     socket.on('auth:renew', (answer) => answer(auth));
+    for (const ms of [1200, 1450, 1499]) {
+      at(ms);
+      // The request arrives, and then its answer.
+      await roundTrip(socket);
+      await roundTrip(socket);
+    }
+    at(1500);
     await next(socket, 'auth:expired');
-    expect(asked.length).toBeLessThanOrEqual(1);
+    expect(asked).toHaveLength(1);
   });
 
   test('one that is verified after the expiry revives nothing', async () => {
@@ -295,7 +303,7 @@ describe('renewal', () => {
     socket.on('auth:renew', (answer) => answer({ slow: true }));
     at(HOUR - 1000);
     await entered.promise;
-    advanceClock(HOUR);
+    setClock(HOUR);
     gate.resolve(lasting(HOUR, { id: 'ann', late: true }));
     await next(socket, 'auth:expired');
     expect(served.data.user).toEqual({ id: 'ann' });
@@ -307,7 +315,7 @@ describe('expiry', () => {
     const run = jest.fn();
     const { connect } = await start(verify, { methods: { run } });
     const socket = await connect('/a', { auth: lasting(HOUR) });
-    advanceClock(HOUR);
+    setClock(HOUR);
     await expect(clientOf(socket).methods.run()).rejects.toMatchObject({ code: 'DISCONNECTED' });
     expect(run).not.toHaveBeenCalled();
     expect(socket.active).toBe(false);
@@ -328,9 +336,12 @@ describe('expiry', () => {
     setup(
       '/a',
       { connected: () => gate.promise },
-      authenticated({ verify: () => lasting(300) as any }),
+      authenticated({ verify: () => lasting(100) as any }),
     );
-    await next(open('/a'), 'auth:expired');
+    const socket = open('/a');
+    await next(socket, 'connect');
+    setClock(100);
+    await next(socket, 'auth:expired');
     gate.resolve();
   });
 

@@ -1,7 +1,7 @@
 import { ControllerError, currentCall } from 'socket.io-driver';
 import { live, wake } from 'socket.io-driver/realtime';
 import { z } from 'zod';
-import { deferred, roundTrip } from '../support/loopback';
+import { afterTest, deferred, roundTrip } from '../support/loopback';
 import { failure } from '../support/serve';
 import { startLive, subscribe } from './live-support';
 import { clientOf, recorder } from './support';
@@ -218,6 +218,11 @@ test("read does not run in its first subscriber's call", async () => {
 });
 
 test('throttle spaces the reads out, and the last write still arrives', async () => {
+  // The clock moves only between turns, so a pause of the process cannot make a read look late.
+  const realNow = performance.now.bind(performance);
+  const clock = jest.spyOn(performance, 'now').mockReturnValue(realNow());
+  const ticking = setInterval(() => clock.mockReturnValue(realNow()), 1);
+  afterTest(() => clearInterval(ticking));
   const times: number[] = [];
   const { follow, write } = await startLive({
     throttle: 50,

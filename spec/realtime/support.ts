@@ -18,6 +18,16 @@ export function recorder<T = any>() {
   };
 }
 
+/**
+ * Stops `Date.now`, so that credentials cannot run out on a slow machine. The result sets it to so
+ * many milliseconds from now. Timers keep their own time.
+ */
+export function stopClock() {
+  const start = Date.now();
+  const now = jest.spyOn(Date, 'now').mockReturnValue(start);
+  return (ms: number) => void now.mockReturnValue(start + ms);
+}
+
 /** A typed client whose errors fill `errors`. */
 export function clientOf(socket, options = {}): any {
   const errors = recorder();

@@ -3,6 +3,7 @@ import { authenticated, recheck } from 'socket.io-driver/realtime';
 import { createStreamsAdapter } from 'socket.io-driver/redis';
 import { until } from '../../soak/until';
 import { database, drop, farewellOf, REVOKED, startBoards } from '../realtime/access/support';
+import { stopClock } from '../realtime/support';
 import { afterTest, collect, next } from '../support/loopback';
 import { startRedis } from '../support/redis';
 import { closeRedis, connectRedis } from '../support/redis-clients';
@@ -121,7 +122,7 @@ test("with the Streams adapter, one board's session brings no rooms or data into
 });
 
 describe('a renewal on the Streams adapter, with recovery', () => {
-  /** A plain client whose first token lasts 3 s. */
+  /** A plain client whose first token runs low when `renew` is called. */
   async function startRenewing() {
     const { redis, start, connect } = await startOn('streams');
     const node = await start({}, { connectionStateRecovery: {} });
@@ -132,9 +133,11 @@ describe('a renewal on the Streams adapter, with recovery', () => {
       },
     };
     node.setup('/a', { extends: [authenticated({ verify })], methods });
-    const socket = await node.connect('/a', { auth: { life: 3000 } });
+    const setClock = stopClock();
+    const socket = await node.connect('/a', { auth: { life: 100 } });
     const requests = collect(socket, 'auth:renew');
     const renew = async () => {
+      setClock(90);
       await until('it is asked', () => requests.length);
       requests[0]((socket.auth = { life: 3_600_000 }));
       await until('it is renewed', async () => (await socket.emitWithAck('life')) === 3_600_000);

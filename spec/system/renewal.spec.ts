@@ -3,12 +3,13 @@ import { createClient } from 'socket.io-driver/client';
 import { authenticated } from 'socket.io-driver/realtime';
 import { createStreamsAdapter } from 'socket.io-driver/redis';
 import { until } from '../../soak/until';
+import { stopClock } from '../realtime/support';
 import { afterTest, collect, next, roundTrip } from '../support/loopback';
 import { startRedis } from '../support/redis';
 import { closeRedis, connectRedis } from '../support/redis-clients';
 import { startDriver } from '../support/serve';
 
-/** Two nodes on the Streams adapter, with recovery. The client is on the first, for 3 s. */
+/** Two nodes on the Streams adapter, with recovery. The client is on the first. */
 async function start() {
   const redis = await startRedis();
   afterTest(redis.stop);
@@ -25,7 +26,8 @@ async function start() {
     return { ...node, guard, connection };
   }
   const [one, two] = [await startNode(), await startNode()];
-  const lives = [3000];
+  const setClock = stopClock();
+  const lives = [100];
   const auth = (answer) => answer({ life: lives.pop() ?? 3_600_000 });
   const socket = one.open('/rooms/1', { auth });
   const onError = jest.fn();
@@ -34,6 +36,7 @@ async function start() {
   const namespace = one.io._nsps.get('/rooms/1')!;
   const peer = namespace.sockets.get(socket.id)!;
   async function renewed() {
+    setClock(90);
     await next(socket, 'auth:renew');
     await roundTrip(socket);
     expect(peer.data.user.life).toBe(3_600_000);
@@ -65,7 +68,8 @@ test.each([0, 2])(
 
 test('credentials are renewed while Redis is away', async () => {
   const { redis, one, two, client, renewed } = await start();
-  await Promise.all([renewed(), redis.kill()]);
+  await redis.kill();
+  await renewed();
   expect(client.status).toBe('connected');
   await redis.restart();
   await Promise.all([one.connection.ping(), two.connection.ping()]);

@@ -3,7 +3,7 @@ import { authenticated, authorized, recheck } from 'socket.io-driver/realtime';
 import { deferred, next, roundTrip } from '../../support/loopback';
 import { network } from '../../support/network';
 import { startDriver } from '../../support/serve';
-import { clientOf, recorder } from '../support';
+import { clientOf, recorder, stopClock } from '../support';
 import {
   database,
   EXPIRED,
@@ -249,9 +249,10 @@ describe('verify at a recheck', () => {
   );
 
   test.each([
-    ['bring the expiry forward', undefined, 300],
-    ['not put it off', 1000, HOUR],
+    ['bring the expiry forward', undefined, 100],
+    ['not put it off', 100, HOUR],
   ])('can %s', async (_, first, second) => {
+    const setClock = stopClock();
     const lives = [first, second];
     const { connect, io } = await startAccount(() => {
       const life = lives.shift();
@@ -259,6 +260,7 @@ describe('verify at a recheck', () => {
     });
     const farewell = farewellOf(await connect('/a'));
     await recheck(io);
+    setClock(100);
     expect([(await farewell).slice(-2), lives]).toEqual([EXPIRED, []]);
   });
 });
