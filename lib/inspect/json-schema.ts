@@ -38,7 +38,9 @@ const KEEPS_TYPE = /^(trim|normalize|brand|flavor|readonly|to_\w+_(case|value)$|
 
 /** Zod writes a Set in a default as `{}` and `5n` as 5, and gives up at a BigInt in an example. */
 function mendRichValues({ type, defaultValue, values }: ZodDefinition, schema: JsonSchema): void {
-  if (schema.examples) schema.examples = schema.examples.map(jsonFormOf);
+  for (const [key, value] of Object.entries(schema)) {
+    if (/^examples?$/.test(key)) Object.assign(schema, { [key]: jsonFormOf(value) });
+  }
   if (schema.default !== undefined) {
     const isFlattened = typeof schema.default === 'object' && defaultValue !== undefined;
     schema.default = jsonFormOf(isFlattened ? defaultValue : schema.default);
@@ -132,7 +134,8 @@ function convert(schema: Schema, { side, isRich, outer }: Reading): JsonSchema {
   if (!jsonSchema) return {};
   const reading = { side, isRich, outer: [...outer, schema] };
   const options = { target: 'draft-07', libraryOptions: lenientOptions(vendor, reading) };
-  const run = (): JsonSchema[] => nodesOf(JSON.parse(JSON.stringify(jsonSchema[side](options))));
+  const copyOf = isRich ? jsonFormOf : (it: unknown): unknown => JSON.parse(JSON.stringify(it));
+  const run = (): JsonSchema[] => nodesOf(copyOf(jsonSchema[side](options)));
 
   // A default that a function makes, such as an id or the time, would differ in every document.
   const nodes = run();

@@ -95,6 +95,20 @@ test.each([
   ],
   [z.bigint().catch(0n), { default: '0' }, 0n],
   [z.literal(5n), { type: 'string', enum: ['5'] }, 5n],
+  [z.bigint().meta({ example: 7n }), { example: '7' }, 1n],
+  [
+    z.tuple([z.date()], z.bigint()).meta({ examples: [[DAY, 7n]] }),
+    { examples: [[ISO, '7']] },
+    [DAY, 7n],
+  ],
+  [
+    z.record(z.string(), z.bigint()).meta({ examples: [{ valueOf: 7n }] }),
+    { examples: [{ valueOf: '7' }] },
+    { valueOf: 7n },
+  ],
+  [convertible(v.optional(v.bigint(), 5n)), { default: '5' }, 5n],
+  [convertible(v.optional(v.set(v.string()), new Set(['a']))), { default: ['a'] }, new Set(['a'])],
+  [convertible(v.pipe(v.bigint(), v.metadata({ examples: [7n] }))), { examples: ['7'] }, 7n],
 ])(
   "a schema's own rich values have their JSON forms, and are its example: %#",
   async (schema, json, example) => {

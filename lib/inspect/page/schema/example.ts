@@ -79,7 +79,13 @@ class Examples {
   #revived(value: unknown, source: Subschema = true, before: string[] = []): unknown {
     const [schema, trail] = resolve(source, this.root, before);
     if (!schema) return value;
-    const { 'x-rich': type, items, properties = {}, additionalProperties } = schema;
+    const {
+      'x-rich': type,
+      items,
+      additionalItems,
+      properties = {},
+      additionalProperties,
+    } = schema;
     const branches = schema.anyOf ?? schema.oneOf;
     if (branches) return branches.reduce((it, branch) => this.#revived(it, branch, trail), value);
     if (typeof value === 'string') {
@@ -88,7 +94,7 @@ class Examples {
     }
     if (Array.isArray(value)) {
       const list = value.map((it, at) =>
-        this.#revived(it, Array.isArray(items) ? items[at] : items),
+        this.#revived(it, Array.isArray(items) ? (items[at] ?? additionalItems) : items),
       );
       if (type === 'Map' && list.every(Array.isArray)) return new Map(list as [unknown, unknown][]);
       return type === 'Set' ? new Set(list) : list;
@@ -97,7 +103,7 @@ class Examples {
     return Object.fromEntries(
       Object.entries(value).map(([key, it]) => [
         key,
-        this.#revived(it, properties[key] ?? additionalProperties),
+        this.#revived(it, Object.hasOwn(properties, key) ? properties[key] : additionalProperties),
       ]),
     );
   }
