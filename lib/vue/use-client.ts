@@ -1,4 +1,12 @@
-import { computed, type ComputedRef, type MaybeRefOrGetter, nextTick, toValue } from 'vue';
+import {
+  computed,
+  type ComputedRef,
+  type EffectScope,
+  getCurrentScope,
+  type MaybeRefOrGetter,
+  nextTick,
+  toValue,
+} from 'vue';
 import type { Client } from '../client';
 import { forwardingClient } from '../client/pool/forwarding-client';
 import { Lease, leaseKey, type Send } from '../client/pool/lease';
@@ -8,8 +16,26 @@ import { soon } from '../client/stores/store';
 import { memo, plainValue } from './arguments';
 import { isServerRendering, whileCurrent } from './scope';
 
+/** Unlike a React render, it is about to mount. So a socket that it uses before then is not left over. */
+class ScopeLease extends Lease {
+  scope: EffectScope | undefined;
+  #isNew = true;
+
+  constructor(...args: ConstructorParameters<typeof Lease>) {
+    super(...args);
+    void nextTick(() => {
+      this.#isNew = false;
+      this.review();
+    });
+  }
+
+  override get needsSocket(): boolean {
+    return super.needsSocket || (this.#isNew && this.isRendering && !!this.scope?.active);
+  }
+}
+
 /** Takes another's place. Until Vue's next update, the other hooks still hold the old sockets. */
-class NextLease extends Lease {
+class NextLease extends ScopeLease {
   override call(args: unknown[], send: Send): Promise<unknown> {
     if (!this.isRendering) return super.call(args, send);
     const copy = copyOf(args);
@@ -30,6 +56,7 @@ export function useClient<Controller = unknown>(
   options: MaybeRefOrGetter<UseClientOptions<Controller>> = {},
 ): ComputedRef<Client<Controller>> {
   const hook = {};
+  const scope = getCurrentScope();
   const isOnServer = isServerRendering();
   const given = computed(() => plainValue(options) as UseClientOptions);
   const request = computed(() => requestFor(toValue(url), given.value, hook));
@@ -37,10 +64,12 @@ export function useClient<Controller = unknown>(
   const lease = memo(
     () => [leaseKey(request.value, given.value)],
     () => {
-      const Kind = isFirst ? Lease : NextLease;
+      const Kind = isFirst ? ScopeLease : NextLease;
       isFirst = false;
       // With no page, a relative URL names no server: this scope is a module's, on the server.
-      return new Kind(request.value, given.value, isOnServer || !request.value.origin);
+      const made = new Kind(request.value, given.value, isOnServer || !request.value.origin);
+      made.scope = scope;
+      return made;
     },
   );
   const client = computed(() => forwardingClient(lease.value) as Client<Controller>);

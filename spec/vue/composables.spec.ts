@@ -131,6 +131,45 @@ test('hooks go on sharing after a change of user, although one is used in that t
   expect([new Set(sockets).size, new Set(sockets.map(({ io }) => io)).size]).toEqual([2, 1]);
 });
 
+test.each([
+  ['a', 'b', { name: 'ann' }, { name: 'bob' }],
+  ['a', 'a', (send) => send({ name: 'ann' }), (send) => send({ name: 'ann' })],
+])('hooks that listen during set-up share as others do: %s, %s', async (one, two, ...auths) => {
+  const { url, io, use } = await start();
+  const open = (room, auth) =>
+    use(() => useClient(`${url}/rooms/${room}`, { socket: { transports: ['websocket'], auth } }));
+  const clients = [open(one, auths[0]), open(two, auths[1])];
+  for (const client of clients) client.value.on('said', () => {});
+  await nextTick();
+  clients.push(open(one, auths[0]));
+  await Promise.all(clients.map((it) => it.value.methods.whoAmI()));
+  expect([io.engine.clientsCount, io.of('/rooms/a').sockets.size]).toEqual([1, 1]);
+});
+
+test('a scope that listens and ends in one tick keeps no socket open', async () => {
+  const { url, log, options, use } = await start();
+  const [first, brief] = use(() => [effectScope(), effectScope()]);
+  const open = (scope) => scope.run(() => useClient(`${url}/rooms/a`, options('ann')));
+  await open(first).value.methods.whoAmI();
+  open(brief).value.on('said', () => {});
+  brief.stop();
+  first.stop();
+  await log.until((seen) => seen.includes('-ann/rooms/a'));
+});
+
+test("a scope that listens and ends in one tick does not pass its user's socket on", async () => {
+  const { url, use } = await start();
+  const open = (name) => {
+    const socket = { transports: ['websocket'], auth: (send) => send({ name }) };
+    return useClient(`${url}/rooms/a`, { socket });
+  };
+  const ann = use(() => effectScope());
+  await ann.run(() => open('ann'))!.value.methods.whoAmI();
+  ann.run(() => open('ann'))!.value.on('said', () => {});
+  ann.stop();
+  expect(await use(() => open('bob')).value.methods.whoAmI()).toBe('bob/rooms/a');
+});
+
 test("a new scope's call is answered, although the last user's scope ends after it began", async () => {
   const { url, options, use } = await start();
   const old = use(() => effectScope());

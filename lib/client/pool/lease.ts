@@ -144,6 +144,11 @@ export class Lease implements Holder {
     this.#shared!.remove(this);
   }
 
+  /** For when `needsSocket` may have changed. */
+  protected review(): void {
+    if (this.#isHolding) this.#shared!.review();
+  }
+
   #releaseIfIdle(): void {
     if (!this.#pendingCalls && !this.needsSocket) this.release();
   }
