@@ -2,6 +2,15 @@ import { spawn, type SpawnOptions } from 'node:child_process';
 import { watch } from '../examples/launch';
 import { afterTest } from './loopback';
 
+/** A process, or a group, can be gone before any event says so. */
+export function killIfRunning(pid: number, signal: NodeJS.Signals) {
+  try {
+    process.kill(pid, signal);
+  } catch (error: any) {
+    if (error.code !== 'ESRCH') throw error;
+  }
+}
+
 /** Runs a command until the test ends, in a process group that holds all it starts. */
 export function startGroup(command: string, args: string[], options: SpawnOptions) {
   const program = watch(spawn(command, args, { ...options, detached: true }));
@@ -9,12 +18,7 @@ export function startGroup(command: string, args: string[], options: SpawnOption
   void program.ended.then(() => (hasEnded = true));
 
   function stopGroup(signal: NodeJS.Signals = 'SIGKILL') {
-    try {
-      if (!hasEnded) process.kill(-program.child.pid!, signal);
-    } catch (error: any) {
-      // The group is gone a moment before its pipes say so.
-      if (error.code !== 'ESRCH') throw error;
-    }
+    if (!hasEnded) killIfRunning(-program.child.pid!, signal);
     return program.ended;
   }
 

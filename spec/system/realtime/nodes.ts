@@ -9,6 +9,7 @@ import { io } from 'socket.io-client';
 import { clientOf } from '../../realtime/support';
 import { disconnectAfterTest, next } from '../../support/loopback';
 import { startPostgres } from '../../support/postgres';
+import { killIfRunning } from '../../support/process-group';
 import { startRedis } from '../../support/redis';
 
 export const NODE_TIMEOUT = 3000;
@@ -36,6 +37,7 @@ export async function startNodes(adapter: string) {
     execArgv: [],
     stdio: ['ignore', 'inherit', 'pipe', 'ipc'],
   });
+  const exited = once(primary, 'exit');
   let stderr = '';
   primary.stderr!.on('data', (text) => (stderr += text));
   const running = new Set<number>();
@@ -66,9 +68,9 @@ export async function startNodes(adapter: string) {
     },
     stderr: () => stderr,
     async stop() {
-      for (const pid of running) process.kill(pid, 'SIGKILL');
+      for (const pid of running) killIfRunning(pid, 'SIGKILL');
       primary.kill('SIGKILL');
-      await Promise.all([once(primary, 'exit'), redis?.stop(), postgres?.stop()]);
+      await Promise.all([exited, redis?.stop(), postgres?.stop()]);
       rmSync(folder, { recursive: true });
     },
   };
