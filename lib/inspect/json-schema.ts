@@ -38,9 +38,8 @@ const KEEPS_TYPE = /^(trim|normalize|brand|flavor|readonly|to_\w+_(case|value)$|
 
 /** Zod writes a Set in a default as `{}` and `5n` as 5, and gives up at a BigInt in an example. */
 function mendRichValues({ type, defaultValue, values }: ZodDefinition, schema: JsonSchema): void {
-  for (const [key, value] of Object.entries(schema)) {
-    if (/^examples?$/.test(key)) Object.assign(schema, { [key]: jsonFormOf(value) });
-  }
+  if ('example' in schema) schema.example = jsonFormOf(schema.example);
+  if ('examples' in schema) schema.examples = jsonFormOf(schema.examples) as unknown[];
   if (schema.default !== undefined) {
     const isFlattened = typeof schema.default === 'object' && defaultValue !== undefined;
     schema.default = jsonFormOf(isFlattened ? defaultValue : schema.default);

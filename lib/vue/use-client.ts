@@ -18,11 +18,12 @@ import { isServerRendering, whileCurrent } from './scope';
 
 /** Unlike a React render, it is about to mount. So a socket that it uses before then is not left over. */
 class ScopeLease extends Lease {
-  scope: EffectScope | undefined;
+  #scope: EffectScope | undefined;
   #isNew = true;
 
-  constructor(...args: ConstructorParameters<typeof Lease>) {
+  constructor(scope: EffectScope | undefined, ...args: ConstructorParameters<typeof Lease>) {
     super(...args);
+    this.#scope = scope;
     void nextTick(() => {
       this.#isNew = false;
       this.review();
@@ -30,7 +31,7 @@ class ScopeLease extends Lease {
   }
 
   override get needsSocket(): boolean {
-    return super.needsSocket || (this.#isNew && this.isRendering && !!this.scope?.active);
+    return super.needsSocket || (this.#isNew && this.isRendering && !!this.#scope?.active);
   }
 }
 
@@ -67,9 +68,7 @@ export function useClient<Controller = unknown>(
       const Kind = isFirst ? ScopeLease : NextLease;
       isFirst = false;
       // With no page, a relative URL names no server: this scope is a module's, on the server.
-      const made = new Kind(request.value, given.value, isOnServer || !request.value.origin);
-      made.scope = scope;
-      return made;
+      return new Kind(scope, request.value, given.value, isOnServer || !request.value.origin);
     },
   );
   const client = computed(() => forwardingClient(lease.value) as Client<Controller>);
