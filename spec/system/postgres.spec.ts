@@ -1,9 +1,11 @@
+import { createServer } from 'node:http';
 import { createAdapter } from '@socket.io/postgres-adapter';
 import { Pool } from 'pg';
 import { Server } from 'socket.io';
 import { Adapter } from 'socket.io-adapter';
+import { driver } from 'socket.io-driver';
 import { until } from '../../soak/until';
-import { afterTest, collect, next } from '../support/loopback';
+import { afterTest, collect, deferred, next } from '../support/loopback';
 import { startPostgres } from '../support/postgres';
 import { startDriver } from '../support/serve';
 
@@ -16,6 +18,7 @@ beforeAll(async () => (postgres = await startPostgres()));
 afterAll(() => postgres.stop());
 
 const newPool = (url = postgres.url) => new Pool({ connectionString: url, max: 2 });
+const listeningConnectionOf = (io) => io.sockets.adapter.client.client;
 
 async function startNode(url?) {
   const pool = newPool(url);
@@ -77,7 +80,7 @@ test('names that clients try take nothing of the pool, and leave no LISTEN behin
   await Promise.all(names.map((name) => next(open(name), 'connect_error')));
   await expectDelivered(['after']);
   expect(acquired).toEqual([]);
-  const { client } = (one.io.sockets.adapter as any).client;
+  const client = listeningConnectionOf(one.io);
   const { rows } = await client.query('SELECT pg_listening_channels() AS name ORDER BY 1');
   expect(rows.map(({ name }) => name)).toEqual(['socket.io#/', 'socket.io#/rooms/7']);
 });
@@ -135,16 +138,71 @@ test('an adapter that is built differently is left alone, with a warning, and na
   await expect(connect('/rooms/"')).rejects.toThrow('Percent-encode');
 });
 
-test('what is emitted just before closing reaches the other node', async () => {
-  const far = await (await startNode()).connect('/');
-  const pool = newPool();
-  const { io, errors } = await startDriver({}, { adapter: createAdapter(pool) });
-  const probes = collect(far, 'probe');
-  await until('the nodes hear each other', () => io.emit('probe') && probes.length > 0);
-  const heard = next(far, 'bye');
-  io.emit('bye', Buffer.from('now'));
-  await io.close();
-  await pool.end();
-  expect(await heard).toEqual(Buffer.from('now'));
-  expect(errors).toEqual([]);
+describe('closing', () => {
+  /** A node that the test closes, and another that it hears and is heard by. */
+  async function startClosing() {
+    const other = await startNode();
+    const pool = newPool();
+    const node = await startDriver({}, { adapter: createAdapter(pool) });
+    const [near, far] = [await node.connect('/'), await other.connect('/')];
+    const probes = [collect(far, 'there'), collect(near, 'back')];
+    await until('the nodes hear each other', () => {
+      node.io.emit('there');
+      other.io.emit('back');
+      return listeningConnectionOf(node.io) && probes.every((it) => it.length > 0);
+    });
+    return { ...node, pool, other, far };
+  }
+
+  test('what is emitted just before it reaches the other node, in order', async () => {
+    const { io, pool, errors, far } = await startClosing();
+    const farewells = ['first', Buffer.from('now'), 'x'.repeat(9000), 'last'];
+    const heard = collect(far, 'said');
+    const ended = next(far, 'end');
+    for (const it of farewells) io.emit('said', it);
+    io.emit('end');
+    await io.close();
+    await pool.end();
+    await ended;
+    expect(heard).toEqual(farewells);
+    expect(errors).toEqual([]);
+  });
+
+  test('no connection that listens is left in the pool', async () => {
+    const { io, pool } = await startClosing();
+    afterTest(() => pool.end());
+    await io.close();
+    const connections = [await pool.connect(), await pool.connect()];
+    afterTest(() => connections.forEach((it) => it.release()));
+    for (const connection of connections) {
+      expect((await connection.query('SELECT pg_listening_channels()')).rows).toEqual([]);
+    }
+  });
+
+  test('long messages that wait their turn are not fetched from the ended pool', async () => {
+    const { io, pool, errors, other } = await startClosing();
+    const notified = collect(listeningConnectionOf(io), 'notification');
+    const fetched = deferred();
+    const query = jest.spyOn(pool, 'query').mockReturnValueOnce(fetched.promise as never);
+    for (let i = 0; i < 3; i++) other.io.emit('long', Buffer.from([i]));
+    const long = () => notified.filter(({ payload }) => payload.includes('attachmentId'));
+    await until('all three are announced', () => long().length === 3);
+    const rows = await postgres.query('SELECT payload FROM socket_io_attachments');
+    await io.close();
+    await pool.end();
+    fetched.resolve({ rows });
+    await new Promise(setImmediate);
+    expect(query).toHaveBeenCalledTimes(1);
+    expect(errors).toEqual([]);
+  });
+
+  test('it may come before the first connection', async () => {
+    const pool = newPool();
+    const io = new Server(createServer(), { adapter: createAdapter(pool) });
+    const errors: unknown[] = [];
+    driver(io, { onError: (error) => errors.push(error) });
+    await io.close();
+    await pool.end();
+    expect(errors).toEqual([]);
+  });
 });

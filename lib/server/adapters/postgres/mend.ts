@@ -79,11 +79,16 @@ export function mendPostgres(
   opts.payloadThreshold = Math.min(opts.payloadThreshold, MAX_PAYLOAD);
 
   const outbox = new Outbox(link, fail);
-  superviseListener(link, fail);
+  async function lastSent(): Promise<void> {
+    // A namespace says goodbye after it has closed the link.
+    await Promise.resolve();
+    if (outbox.draining) await settlesWithin(outbox.draining, CLOSE_TIMEOUT);
+  }
+  superviseListener(link, fail, lastSent);
   sendThroughOutbox(link, outbox);
   const { close } = adapter;
   adapter.close = async () => {
     await close.call(adapter);
-    if (outbox.draining) await settlesWithin(outbox.draining, CLOSE_TIMEOUT);
+    await lastSent();
   };
 }
