@@ -1,18 +1,36 @@
 import { spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { findProgram } from './programs';
 
-/** A loopback port that was free a moment ago, for a program that cannot be given port 0. */
+/** Below the ports that the system gives out, to servers on port 0 and to outgoing connections. */
+const FIRST_PORT = 20_000;
+const PORT_COUNT = 12_000;
+
+/** It starts at random, so that test runs on one machine keep apart. */
+let turn = randomInt(PORT_COUNT);
+
+/**
+ * A free loopback port, for a program that cannot be given port 0. Each call gives another, and the
+ * system gives it to nobody while the program is starting or down.
+ */
 export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
+  for (;;) {
+    const port = FIRST_PORT + (turn++ % PORT_COUNT);
+    const server = createServer().listen(port, '127.0.0.1');
+    try {
+      await once(server, 'listening');
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') continue;
+      throw error;
+    }
+    await once(server.close(), 'close');
+    return port;
+  }
 }
 
 /**
