@@ -3,6 +3,7 @@ import { createAdapter, createShardedAdapter } from '@socket.io/redis-adapter';
 import { Pool } from 'pg';
 import { createStreamsAdapter } from 'socket.io-driver/redis';
 import { until } from '../../soak/until';
+import { hearEachOther } from '../support/hearing';
 import { collect, next } from '../support/loopback';
 import { startPostgres } from '../support/postgres';
 import { startRedis } from '../support/redis';
@@ -53,6 +54,12 @@ async function startNode(makeAdapter) {
   return { ...node, rooms };
 }
 
+async function startTwo(makeAdapter) {
+  const [one, two] = [await startNode(makeAdapter), await startNode(makeAdapter)];
+  await hearEachOther(one, two);
+  return [one, two];
+}
+
 const CHARACTERS = [...`"#*?[]\\{}'$;: é\0`];
 
 describe.each([
@@ -64,7 +71,7 @@ describe.each([
   ['Postgres', '"\0', onPostgres()],
 ])('%s', (_label, unsafe, makeAdapter) => {
   test('a name is refused before the adapter sees it, or works and touches no other', async () => {
-    const [one, two] = [await startNode(makeAdapter), await startNode(makeAdapter)];
+    const [one, two] = await startTwo(makeAdapter);
     const opened = collect(one.io, 'new_namespace');
     const bystander = await two.connect('/rooms/7');
     const overheard = collect(bystander, 'said');
@@ -132,7 +139,7 @@ test.each(['node-redis', 'ioredis'])(
 test.each([undefined, { channelPrefix: 'a' }])(
   'Postgres with %j carries long names that start alike, and keeps them apart',
   async (options) => {
-    const [one, two] = [await startNode(onPostgres(options)), await startNode(onPostgres(options))];
+    const [one, two] = await startTwo(onPostgres(options));
     // One of the two prefixes puts the end of the channel inside a character.
     const [a, b] = ['a', 'b'].map((end) => `/rooms/x${'€'.repeat(30)}${end}`);
     const [nearA, nearB] = [await one.connect(a), await one.connect(b)];

@@ -4,7 +4,8 @@ import { createStreamsAdapter, redisReceipts } from 'socket.io-driver/redis';
 import { until } from '../../soak/until';
 import { callThroughCuts, upTo } from '../server/receipts/random-cuts';
 import { serveRetrying } from '../server/receipts/support';
-import { afterTest, collect, next } from '../support/loopback';
+import { hearEachOther, hears } from '../support/hearing';
+import { afterTest, next } from '../support/loopback';
 import { startRedis } from '../support/redis';
 import { ALL_LIBRARIES, closeRedis, connectCluster, connectRedis } from '../support/redis-clients';
 import { command, startCluster } from '../support/redis-topologies';
@@ -40,16 +41,6 @@ async function startNode(adapter: string, connect: () => Promise<any>, serverOpt
   return { ...node, subscriber: clients.at(-1) };
 }
 
-/** Both adapters carry `serverSideEmit` over the namespace's own subscription. */
-function hears(listener, speaker, name: string, what = name) {
-  const heard = collect(listener.io.of(name), 'hello');
-  const namespace = speaker.io.of(name);
-  return until(
-    `${what} hears the other node`,
-    () => (namespace.serverSideEmit('hello'), heard.length),
-  );
-}
-
 test.each(ADAPTERS)(
   'ioredis, %s adapter: namespaces that open before the subscriber is ready again hear others',
   async (adapter) => {
@@ -57,7 +48,7 @@ test.each(ADAPTERS)(
     const start = () => startNode(adapter, () => connectRedis(redis.url, 'ioredis'));
     const [here, there] = [await start(), await start()];
     const leaver = await here.connect('/rooms/reopened');
-    await hears(here, there, '/rooms/reopened');
+    await hearEachOther(here, there, '/rooms/reopened');
     await Promise.all([next(here.subscriber, 'close'), redis.kill()]);
     await here.connect('/rooms/outage');
     leaver.disconnect();
@@ -97,7 +88,8 @@ describe('on Redis Cluster', () => {
         const start = () => startNode(adapter, () => connectCluster(cluster.servers, library));
         const [here, there, name] = [await start(), await start(), `/rooms/${pairs.length}`];
         await here.connect(`${name}-old`);
-        await hears(here, there, `${name}-old`);
+        // node-redis 4 throws if an outage meets a connection's first SUBSCRIBE.
+        await hearEachOther(here, there, `${name}-old`);
         pairs.push({ here, there, name, what: `${library} on the ${adapter} adapter` });
       }
     }

@@ -1,5 +1,5 @@
 import { liveStore } from 'socket.io-driver/client';
-import { reading, recorder } from '../../realtime/support';
+import { reading, recorder, watching } from '../../realtime/support';
 import { afterTest } from '../../support/loopback';
 import { enter, startNodes } from './nodes';
 
@@ -34,6 +34,9 @@ describe.each(['no', 'cluster', 'redis', 'streams', 'postgres'])('with %s adapte
   afterAll(() => nodes.stop());
 
   test("a write is in the caller's value when it is answered, and reaches another node's spelling", async () => {
+    // A node serves clients before its adapter has subscribed, and would miss a wake-up.
+    await enter(one, 'lobby', 'ann');
+    await watching(await enter(two, 'lobby', 'bob')).is('ann', 'bob');
     const [ann, bob] = [await enter(one, 'live', 'ann'), await enter(two, '%6cive', 'bob')];
     const [here, there] = [following(ann), following(bob)];
     await Promise.all([here, there].map((it) => it.until(it.isLive)));
