@@ -149,6 +149,7 @@ describe('a renewal on the Streams adapter, with recovery', () => {
     const { io, socket, requests, renew } = await startRenewing();
     const heard = collect(socket, 'news');
     await renew();
+    await until('it can recover', () => socket._lastOffset);
     await drop(io, socket);
     io.of('/a').emit('news', 'missed');
     await next(socket.connect(), 'connect');

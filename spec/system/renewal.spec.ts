@@ -52,6 +52,7 @@ test.each([0, 2])(
     await one.connect('/rooms/1', { auth: { life: 3_600_000 } });
     const [news, renewals] = [collect(socket, 'news'), collect(socket, 'auth:renew')];
     await renewed();
+    await until('it can recover', () => socket._lastOffset);
     await Promise.all([next(socket, 'disconnect'), next(peer, 'disconnect'), peer.conn.close()]);
     namespace.emit('news', 'missed');
     await one.connection.ping();
@@ -73,4 +74,9 @@ test('credentials are renewed while Redis is away', async () => {
   expect(client.status).toBe('connected');
   await redis.restart();
   await Promise.all([one.connection.ping(), two.connection.ping()]);
+  // A reader that is closed while it reconnects would outlast the test.
+  await until('both nodes read the stream again', async () => {
+    const clients = await one.connection.clientList();
+    return clients.filter(({ cmd }) => cmd === 'xread').length === 2;
+  });
 });

@@ -16,6 +16,7 @@ import {
 import { afterTest } from '../support/loopback';
 import { startRedis } from '../support/redis';
 import { closeRedis, connectRedis, LIBRARIES } from '../support/redis-clients';
+import { command } from '../support/redis-topologies';
 import { enter } from './fleet/fleet';
 
 jest.setTimeout(90_000);
@@ -85,8 +86,13 @@ describe.each(LIBRARIES)('with receipts in Redis, through %s', (library) => {
 
 describe('with receipts in Redis', () => {
   test('a node is killed in the method: only that call is unknown', async () => {
-    const { nodes, ran, swap, threeCalls } = await start('redis');
+    const { redis, nodes, ran, swap, threeCalls } = await start('redis');
     const calls = await threeCalls();
+    await until("the first call's answer is in Redis", async () => {
+      const keys: string[] = await command(redis, 'KEYS', '*');
+      const receipts = await Promise.all(keys.map((key) => command(redis, 'HVALS', key)));
+      return receipts.flat().includes('answer:{"value":1}');
+    });
     swap();
     await nodes[0]!.kill();
     expect([await Promise.all(calls), ran()]).toEqual([
