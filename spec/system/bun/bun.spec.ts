@@ -48,8 +48,11 @@ describe.each(["Bun's engine", 'Engine.IO on Bun'])('%s', (engine) => {
       const socket = io(`http://127.0.0.1:${told('port')[0]}`, options);
       afterTest(() => {
         // The server is about to be killed. A goodbye by long-polling would outlive the test.
-        socket.io.engine.transport.doWrite = () => {};
+        const engine: any = socket.io.engine;
+        engine.transport.doWrite = () => {};
         socket.disconnect();
+        // One that has stopped polling would wait for its ping timeout.
+        engine._onClose('forced close');
       });
       await next(socket, 'connect');
       return socket;
