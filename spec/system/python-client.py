@@ -1,5 +1,6 @@
 """Calls a controller with python-socketio, and prints what it got as JSON."""
 import json
+import os
 import queue
 import sys
 
@@ -9,18 +10,24 @@ url, transport = sys.argv[1:]
 seen = {}
 
 
-def connect(token):
+def connect(namespace, auth=None):
+    """Returns the client and its refusal, if there is one."""
     client = socketio.Client(reconnection=False)
-    client.on("connect_error", lambda error: seen.update(refusal=error), namespace="/shop/7")
-    try:
-        client.connect(url, namespaces=["/shop/7"], transports=[transport], auth={"token": token})
-    except socketio.exceptions.ConnectionError:
-        pass
-    return client
+    # It starts a thread for each message, so an attachment could overtake its packet.
+    trigger = client.eio._trigger_event
+    client.eio._trigger_event = lambda event, *args, run_async=False: trigger(event, *args)
+    outcome = queue.Queue()
+    client.on("connect", lambda: outcome.put(None), namespace=namespace)
+    client.on("connect_error", outcome.put, namespace=namespace)
+    # Its own wait gives up after a second.
+    client.connect(url, namespaces=[namespace], transports=[transport], auth=auth, wait=False)
+    return client, outcome.get(timeout=10)
 
 
-connect("wrong")
-client = connect("right")
+client, seen["refusal"] = connect("/shop/7", {"token": "wrong"})
+client.disconnect()
+
+client, _ = connect("/shop/7", {"token": "right"})
 events = queue.Queue()
 client.on("receipt", events.put, namespace="/shop/7")
 client.on("confirm", lambda question: question + " yes", namespace="/shop/7")
@@ -39,8 +46,8 @@ seen["asked"] = call("ask")
 seen["errors"] = [call("soldOut"), call("broken"), call("buy", 1), call("_secret")]
 client.disconnect()
 
-client = socketio.Client(reconnection=False)
-client.connect(url, namespaces=["/rich"], transports=[transport])
+client, _ = connect("/rich")
 seen["rich"] = client.call("get", namespace="/rich", timeout=10)
-print(json.dumps(seen))
-client.disconnect()
+print(json.dumps(seen), flush=True)
+# A polling client that disconnects during a POST says no goodbye, and its thread waits for a ping.
+os._exit(0)
