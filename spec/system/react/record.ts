@@ -4,6 +4,8 @@ import { ControllerError } from 'socket.io-driver/client';
 export const record: any = {
   renders: [],
   events: [],
+  /** How many events each view's state has counted. */
+  heard: {},
   clients: {},
   mutates: {},
   results: [],

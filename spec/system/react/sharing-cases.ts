@@ -15,6 +15,7 @@ export function sharingCases(setting: Setting) {
     await say('first');
     expect(await app.read('events')).toEqual(['one first', 'two first']);
     // The answer is from the state of the latest render.
+    await eventually(async () => expect(await app.read('heard')).toMatchObject({ one: 1, two: 1 }));
     expect(await say('second')).toBe(1);
 
     await app.show(room('two'));

@@ -74,6 +74,7 @@ function View(props) {
     setHeard(heard + 1);
     if (typeof answer === 'function') answer(heard);
   });
+  useEffect(() => void (record.heard[id] = heard));
   useEffect(() => {
     const call = (method) =>
       client.methods[method]().then(

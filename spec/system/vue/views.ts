@@ -79,7 +79,7 @@ const View = component(VIEW_PROPS, (props) => {
   hooks.useEvent(client, 'said', (text, answer) => {
     record.events.push(`${props.id} ${text}`);
     if (typeof answer === 'function') answer(heard);
-    heard++;
+    record.heard[props.id] = ++heard;
   });
   const callAround = ([it, first, last], _old, onCleanup) => {
     const call = (method) =>
