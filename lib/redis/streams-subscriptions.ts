@@ -32,6 +32,9 @@ export class StreamsSubscriptions {
   /** By the uid of each adapter that is open: what ends its subscription, once it has one. */
   #open = new Map<string, (() => void) | undefined>();
   #onError: (error: unknown) => void;
+  /** For each connection that reads, what answers its current read with no entries. */
+  #reads = new Map<Duplicate, (entries: null) => void>();
+  #isClosed = false;
 
   constructor(onError: (error: unknown) => void) {
     this.#onError = onError;
@@ -44,6 +47,10 @@ export class StreamsSubscriptions {
   close(uid: string): void {
     this.#open.get(uid)?.();
     this.#open.delete(uid);
+    if (this.#open.size) return;
+    // The adapter disconnects only after a read, which takes seconds, or as long as Redis is down.
+    this.#isClosed = true;
+    for (const answer of this.#reads.values()) answer(null);
   }
 
   /** A connection for the adapter, which uses it either to read the stream or to subscribe. */
@@ -55,9 +62,13 @@ export class StreamsSubscriptions {
     const name = isIo ? 'xread' : 'xRead';
     const read = client[name]!.bind(client);
     client[name] = (...args) =>
-      read(...args).catch(async (error: unknown) => {
-        await sleep(READ_PAUSE, undefined, { ref: false });
-        throw error;
+      new Promise((resolve, reject) => {
+        if (this.#isClosed) return resolve(null);
+        this.#reads.set(client, resolve);
+        read(...args).then(resolve, async (error: unknown) => {
+          await sleep(READ_PAUSE, undefined, { ref: false });
+          reject(error);
+        });
       });
     return Object.assign(client, isIo ? this.#forIoRedis(client) : this.#forNodeRedis(client));
   }

@@ -19,7 +19,7 @@ function start() {
       isOpen: true,
       isReady: true,
       connect() {},
-      disconnect() {},
+      disconnect: jest.fn(),
       sSubscribe() {},
       xRead: () => deferred().promise,
       subscribe: command('subscribe'),
@@ -47,6 +47,21 @@ test("a subscription waits for its own namespace's earlier ones, and for no othe
     await turn();
   }
   expect((await commands()).slice(2)).toEqual(['unsubscribe /a', 'unsubscribe /a', 'subscribe /a']);
+});
+
+test.each([
+  ['during a read', true],
+  ['before the first read', false],
+])('closing the last namespace %s ends both connections at once', async (_when, isReading) => {
+  const { open, duplicates } = start();
+  const [first, last] = [open('/'), open('/a')];
+  const ended = () => duplicates.map((client) => client.disconnect.mock.calls.length);
+  void first.close();
+  if (isReading) await turn();
+  expect(ended()).toEqual([0, 0]);
+  await last.close();
+  await turn();
+  expect(ended()).toEqual([1, 1]);
 });
 
 test('any number of subscriptions that an outage cut off share one wait', async () => {
