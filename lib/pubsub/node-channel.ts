@@ -1,4 +1,5 @@
 import type { Server } from 'socket.io';
+import { closedAdapters } from './closed-adapters';
 import { whenPublished } from './publishing';
 
 /** Carries a pattern's `disconnectSockets` and the like. The Streams adapter must know it. */
@@ -37,6 +38,10 @@ export class NodeChannel<Message> {
 
   get hasOtherNodes(): boolean {
     return reachesOtherNodes(this.#io.sockets.adapter);
+  }
+
+  get isClosed(): boolean {
+    return closedAdapters.has(this.#io.sockets.adapter);
   }
 
   send(message: Message): void {

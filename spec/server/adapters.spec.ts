@@ -1,5 +1,6 @@
 import { Adapter, ClusterAdapter } from 'socket.io-adapter';
-import { next } from '../support/loopback';
+import { presence } from 'socket.io-driver/realtime';
+import { afterTest, next } from '../support/loopback';
 import { startDriver } from '../support/serve';
 
 // spec/system/ has the real adapters.
@@ -53,6 +54,17 @@ test("a broadcast that cannot leave is reported, and this node's clients get it"
   namespace.emit('news', 1);
   expect(await next(socket, 'news')).toBe(1);
   expect(await reported()).toMatchObject([{ error, event: 'adapter' }]);
+});
+
+test('presence sends nothing from a timer once the server has closed', async () => {
+  const send = jest.fn();
+  const { io, setup } = await start(send);
+  jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate', 'queueMicrotask'] });
+  afterTest(() => jest.useRealTimers());
+  setup('/online', { extends: [presence()] });
+  await io.close();
+  jest.advanceTimersByTime(1000);
+  expect(send).not.toHaveBeenCalled();
 });
 
 test('a Redis adapter that lacks the members which are wrapped gets one warning', async () => {

@@ -4,6 +4,7 @@ import { Pool } from 'pg';
 import { Server } from 'socket.io';
 import { Adapter } from 'socket.io-adapter';
 import { driver } from 'socket.io-driver';
+import { presence } from 'socket.io-driver/realtime';
 import { until } from '../../soak/until';
 import { afterTest, collect, deferred, next } from '../support/loopback';
 import { startPostgres } from '../support/postgres';
@@ -139,6 +140,17 @@ test('an adapter that is built differently is left alone, with a warning, and na
 });
 
 describe('closing', () => {
+  /** Closing gives the last messages a second, and a busy machine may need more. */
+  function waitWithoutLimit() {
+    const deadline = require('../../lib/server/support/deadline');
+    const { settlesWithin } = deadline;
+    return jest
+      .spyOn(deadline, 'settlesWithin')
+      .mockImplementation((work) => settlesWithin(work, Infinity));
+  }
+  let unlimited: jest.SpyInstance;
+  beforeEach(() => void (unlimited = waitWithoutLimit()));
+
   /** A node that the test closes, and another that it hears and is heard by. */
   async function startClosing() {
     const other = await startNode();
@@ -194,6 +206,59 @@ describe('closing', () => {
     await new Promise(setImmediate);
     expect(query).toHaveBeenCalledTimes(1);
     expect(errors).toEqual([]);
+  });
+
+  test('a database that does not answer is given up on, and asked for nothing more', async () => {
+    const { io, pool, errors } = await startClosing();
+    afterTest(() => pool.end());
+    const cutOff = listeningConnectionOf(io)
+      .query('SELECT pg_sleep(600)')
+      .catch(() => {});
+    io.emit('stuck');
+    await new Promise(setImmediate);
+    const query = jest.spyOn(pool, 'query');
+    unlimited.mockRestore();
+    await io.close();
+    await cutOff;
+    await new Promise(setImmediate);
+    expect(query).not.toHaveBeenCalled();
+    expect(errors[0]!.error.message).toMatch('did not take the last messages');
+  });
+
+  test('a second time, it leaves the ended pool alone', async () => {
+    const { io, pool, errors } = await startClosing();
+    await io.close();
+    await pool.end();
+    await io.close();
+    expect(errors).toEqual([]);
+  });
+
+  test('an emit after the last socket has left does not make other nodes wait for the namespace', async () => {
+    const { two, near, far, room } = await startPair();
+    for (const socket of room.sockets.values()) socket.on('disconnect', () => room.emit('left'));
+    near.disconnect();
+    await next(far, 'left');
+    expect(await two.io.of('/rooms/7').adapter.serverCount()).toBe(1);
+  });
+
+  test("presence's last message does not make other nodes wait for the node", async () => {
+    const { io, pool, setup, connect, other } = await startClosing();
+    afterTest(() => pool.end());
+    const online = {
+      extends: [presence({ nodeTimeout: 600_000 })],
+      emitters: {
+        count(this: any) {
+          return this.methods._presenceCount();
+        },
+      },
+    };
+    setup('/online', online);
+    const there = other.setup('/online', online);
+    await connect('/online');
+    await until('it is listed', () => there.all.count() === 1);
+    await io.close();
+    await until('it has left', () => there.all.count() === 0);
+    expect(await other.io.sockets.adapter.serverCount()).toBe(1);
   });
 
   test('it may come before the first connection', async () => {

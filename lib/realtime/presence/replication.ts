@@ -76,6 +76,8 @@ export class Replication {
 
   #send(): void {
     clearTimeout(this.#heartbeat);
+    // `io.close()` closes the adapter before the last socket leaves. Only that is still worth telling.
+    if (this.#channel.isClosed && !this.#replica.isListed) return;
     const now = performance.now();
     const message = this.#replica.nextMessage(now >= this.#nextWholeAt || this.#replica.isEmpty);
     if (message.isWhole) this.#nextWholeAt = now + message.changes!.length * MS_PER_WHOLE_ENTRY;

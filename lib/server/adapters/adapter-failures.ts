@@ -11,6 +11,7 @@ import {
   withEachAdapter,
 } from '../socket-io/adapters';
 import { watch } from '../support/watched-promise';
+import { closeOnce, stayGoneAfterClosing } from './closing';
 import { withJsonForms } from './json-forms';
 import { countUntilPublished } from './unpublished';
 
@@ -80,6 +81,8 @@ export class AdapterFailures {
       // The in-memory adapters throw to their caller, and their broadcasts pay nothing.
       if (!ADAPTER_HANDLERS.some((name) => name in adapter)) return;
       this.#containAdapter(adapter, namespace.name);
+      closeOnce(adapter);
+      stayGoneAfterClosing(adapter);
       this.#containClients(adapter);
     });
   }

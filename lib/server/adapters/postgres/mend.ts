@@ -82,7 +82,8 @@ export function mendPostgres(
   async function lastSent(): Promise<void> {
     // A namespace says goodbye after it has closed the link.
     await Promise.resolve();
-    if (outbox.draining) await settlesWithin(outbox.draining, CLOSE_TIMEOUT);
+    if (!outbox.draining || (await settlesWithin(outbox.draining, CLOSE_TIMEOUT))) return;
+    outbox.abandon(new Error(`Postgres did not take the last messages within ${CLOSE_TIMEOUT} ms`));
   }
   superviseListener(link, fail, lastSent);
   sendThroughOutbox(link, outbox);

@@ -21,6 +21,7 @@ export class Outbox {
   #commands: string[] = [];
   #entries: Entry[] = [];
   #draining: Promise<void> | undefined;
+  #isAbandoned = false;
 
   constructor(
     private readonly link: PostgresLink,
@@ -44,6 +45,12 @@ export class Outbox {
       this.#entries.push({ notification, done });
       this.#draining ??= this.#drain();
     });
+  }
+
+  /** Reports that the rest is lost. Sending it would take a new connection, which the pool's end awaits. */
+  abandon(reason: Error): void {
+    if (!this.#isAbandoned) this.fail(reason);
+    this.#isAbandoned = true;
   }
 
   async #drain(): Promise<void> {
@@ -80,7 +87,7 @@ export class Outbox {
   /** One item's text can fail the whole statement, and must not cost the others anything. */
   async #together(items: string[], query: (items: string[]) => unknown): Promise<void> {
     try {
-      if (items.length) await query(items);
+      if (items.length && !this.#isAbandoned) await query(items);
     } catch (error) {
       const isAboutText = DATA_EXCEPTION.test(String((error as { code?: string }).code));
       if (items.length === 1 || !isAboutText) return this.fail(error);
