@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ChannelTurns } from './subscription-queue';
 
-/** The parts of a cluster client that are read here. `isOpen` is node-redis's, the rest ioredis's. */
+/** The parts of a cluster client that are read here. The first two are node-redis's, the rest ioredis's. */
 export interface Cluster {
   readonly isOpen?: boolean;
+  readonly pubSubNode?: { client?: { isReady?: boolean } };
   readonly isCluster?: boolean;
   readonly status?: string;
   /** Private. Without it, commands are only sent again. */
@@ -30,7 +31,7 @@ export class ClusterSubscriptions extends ChannelTurns {
   protected async sendUntilAnswered(send: () => unknown): Promise<unknown> {
     for (;;) {
       try {
-        if (!this.#isInHandshake) {
+        if (!this.#isInHandshake && !this.#isReconnecting) {
           const reply = await send();
           // It may have waited in the client's own queue, and been sent in a later handshake.
           if (!this.#isInHandshake) return reply;
@@ -47,6 +48,11 @@ export class ClusterSubscriptions extends ChannelTurns {
   /** A SUBSCRIBE would succeed now, and then be lost, as it fails ioredis's check of the connection. */
   get #isInHandshake(): boolean {
     return this.#client.subscriber?.getInstance?.()?.status === 'connect';
+  }
+
+  /** node-redis 4 would queue a connection's first SUBSCRIBE, forget that it has, and throw at the reply. */
+  get #isReconnecting(): boolean {
+    return !this.#isClosed && this.#client.pubSubNode?.client?.isReady === false;
   }
 
   get #isClosed(): boolean {

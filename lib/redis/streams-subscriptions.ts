@@ -1,8 +1,8 @@
 import type { EventEmitter } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { IOREDIS_SUBSCRIBER_OPTIONS } from '../pubsub/ioredis-subscriptions';
 import { subscriptionsOf } from '../pubsub/subscribers';
 import { isIoRedis } from './client';
+import { StreamsReaders } from './streams-readers';
 
 export type Command = (...args: unknown[]) => Promise<unknown>;
 
@@ -20,21 +20,14 @@ interface Duplicate extends EventEmitter {
   readonly status?: string;
   subscribe: Command;
   unsubscribe: Command;
-  xRead?: Command;
-  xread?: Command;
 }
-
-/** The adapter reads again as soon as a read fails. If that fails at once, nothing else ever runs. */
-const READ_PAUSE = 100;
 
 /** The Streams adapter's own connections, which it subscribes and never unsubscribes. */
 export class StreamsSubscriptions {
   /** By the uid of each adapter that is open: what ends its subscription, once it has one. */
   #open = new Map<string, (() => void) | undefined>();
   #onError: (error: unknown) => void;
-  /** For each connection that reads, what answers its current read with no entries. */
-  #reads = new Map<Duplicate, (entries: null) => void>();
-  #isClosed = false;
+  #readers = new StreamsReaders();
 
   constructor(onError: (error: unknown) => void) {
     this.#onError = onError;
@@ -47,10 +40,7 @@ export class StreamsSubscriptions {
   close(uid: string): void {
     this.#open.get(uid)?.();
     this.#open.delete(uid);
-    if (this.#open.size) return;
-    // The adapter disconnects only after a read, which takes seconds, or as long as Redis is down.
-    this.#isClosed = true;
-    for (const answer of this.#reads.values()) answer(null);
+    if (!this.#open.size) this.#readers.close();
   }
 
   /** A connection for the adapter, which uses it either to read the stream or to subscribe. */
@@ -59,17 +49,7 @@ export class StreamsSubscriptions {
     const options = isIo ? IOREDIS_SUBSCRIBER_OPTIONS : { disableOfflineQueue: false };
     // A cluster of ioredis has other options, and takes addresses here.
     const client = redis.duplicate(redis.isCluster ? undefined : options);
-    const name = isIo ? 'xread' : 'xRead';
-    const read = client[name]!.bind(client);
-    client[name] = (...args) =>
-      new Promise((resolve, reject) => {
-        if (this.#isClosed) return resolve(null);
-        this.#reads.set(client, resolve);
-        read(...args).then(resolve, async (error: unknown) => {
-          await sleep(READ_PAUSE, undefined, { ref: false });
-          reject(error);
-        });
-      });
+    this.#readers.mend(client);
     return Object.assign(client, isIo ? this.#forIoRedis(client) : this.#forNodeRedis(client));
   }
 

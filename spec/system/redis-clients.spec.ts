@@ -5,9 +5,15 @@ import { until } from '../../soak/until';
 import { callThroughCuts, upTo } from '../server/receipts/random-cuts';
 import { serveRetrying } from '../server/receipts/support';
 import { hearEachOther, hears } from '../support/hearing';
-import { afterTest, next } from '../support/loopback';
+import { afterTest, collect, deferred, next } from '../support/loopback';
 import { startRedis } from '../support/redis';
-import { ALL_LIBRARIES, closeRedis, connectCluster, connectRedis } from '../support/redis-clients';
+import {
+  ALL_LIBRARIES,
+  closeRedis,
+  connectCluster,
+  connectRedis,
+  LIBRARIES,
+} from '../support/redis-clients';
 import { command, startCluster } from '../support/redis-topologies';
 import { startDriver } from '../support/serve';
 
@@ -39,6 +45,11 @@ async function startNode(adapter: string, connect: () => Promise<any>, serverOpt
   );
   node.setup('/rooms/:id', {});
   return { ...node, subscriber: clients.at(-1) };
+}
+
+async function getsBroadcasts(listener, speaker) {
+  const heard = collect(await listener.connect('/'), 'probe');
+  await until('a broadcast arrives', () => speaker.io.emit('probe') && heard.length);
 }
 
 test.each(ADAPTERS)(
@@ -88,7 +99,7 @@ describe('on Redis Cluster', () => {
         const start = () => startNode(adapter, () => connectCluster(cluster.servers, library));
         const [here, there, name] = [await start(), await start(), `/rooms/${pairs.length}`];
         await here.connect(`${name}-old`);
-        // node-redis 4 throws if an outage meets a connection's first SUBSCRIBE.
+        // An outage that meets the Redis adapter's very first SUBSCRIBE is an unhandled rejection.
         await hearEachOther(here, there, `${name}-old`);
         pairs.push({ here, there, name, what: `${library} on the ${adapter} adapter` });
       }
@@ -102,6 +113,79 @@ describe('on Redis Cluster', () => {
       await hears(here, there, `${name}-old`, `${what}, from before,`);
     }
   }, 60_000);
+
+  test('Streams adapter, node-redis 4: an outage under the first SUBSCRIBE is outlasted', async () => {
+    const start = () => startNode('streams', () => connectCluster(cluster.servers, 'node-redis 4'));
+    const { prototype } = require('redis-4/node_modules/@redis/client/dist/lib/client').default;
+    const subscribing = deferred();
+    const answer = deferred();
+    jest.spyOn(prototype, 'SUBSCRIBE').mockImplementationOnce(function (this: unknown) {
+      subscribing.resolve(this);
+      return answer.promise;
+    });
+    const here = await start();
+    const connection = await subscribing.promise;
+    // A cluster client that is cut off or closed while it connects is left half open.
+    const there = await start();
+    await Promise.all([getsBroadcasts(here, there), getsBroadcasts(there, here)]);
+    await hears(there, here, '/');
+    await Promise.all([next(connection, 'error'), cluster.kill()]);
+    answer.reject(new Error('read ECONNRESET'));
+    // Attempts to reconnect that fail after the command is due to be sent again.
+    await sleep(200);
+    for (let i = 0; i < 2; i++) await next(connection, 'error');
+    await cluster.restart();
+    await hears(here, there, '/');
+  });
+});
+
+test.each(
+  LIBRARIES.flatMap((library) => [
+    [library, 'an empty stream', []],
+    [library, 'a stream with earlier entries', ['earlier']],
+  ]),
+)(
+  'Streams adapter, %s: nothing is lost between the first reads of %s',
+  async (library: any, _stream, earlier) => {
+    const redis = await startLone();
+    const there = await startNode('streams', () => connectRedis(redis.url, library));
+    async function broadcast(text) {
+      there.io.emit('said', text);
+      const entries = () => command(redis, 'XRANGE', 'socket.io', '-', '+');
+      await until('it is in the stream', async () => String(await entries()).includes(text));
+    }
+    for (const text of earlier) await broadcast(text);
+
+    const client: any = await connectRedis(redis.url, library);
+    afterTest(() => closeRedis(client));
+    const [reading, timedOut] = [deferred(), deferred()];
+    const duplicate = client.duplicate.bind(client);
+    client.duplicate = (...args) => {
+      const copy = duplicate(...args);
+      jest.spyOn(copy, library === 'ioredis' ? 'xread' : 'xRead').mockImplementationOnce(() => {
+        reading.resolve();
+        return timedOut.promise;
+      });
+      return copy;
+    };
+    const here = await startDriver({}, { adapter: createStreamsAdapter(client, () => {}) });
+    const socket = await here.connect('/');
+    const heard = collect(socket, 'said');
+    await reading.promise;
+    await broadcast('between');
+    timedOut.resolve(null);
+    await until('one arrives', () => there.io.emit('said', 'later') && heard.length);
+    expect(heard[0]).toBe('between');
+  },
+);
+
+test('Streams adapter: a Redis user that may not run XREVRANGE hears broadcasts', async () => {
+  const redis = await startLone();
+  await command(redis, 'ACL', 'SETUSER', 'default', '-xrevrange');
+  const start = () => startNode('streams', () => connectRedis(redis.url));
+  const [here, there] = [await start(), await start()];
+  await getsBroadcasts(here, there);
+  expect(String(await command(redis, 'ACL', 'LOG'))).toContain('xrevrange');
 });
 
 test('node-redis 4 in legacyMode keeps receipts, and is refused by the Streams adapter', async () => {
