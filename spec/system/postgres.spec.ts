@@ -241,6 +241,19 @@ describe('closing', () => {
     expect(await two.io.of('/rooms/7').adapter.serverCount()).toBe(1);
   });
 
+  test('nor does an answer that comes after the namespace has closed', async () => {
+    const { one, two, near, far, room } = await startPair();
+    const there = two.io.of('/rooms/7');
+    const questions = collect(room, 'question');
+    await until('it is asked', () => there.serverSideEmit('question', () => {}) && questions[0]);
+    near.disconnect();
+    await until('it has closed', () => !(one.io as any)._nsps.has('/rooms/7'));
+    questions[0]('late');
+    room.emit('answered');
+    await next(far, 'answered');
+    expect(await there.adapter.serverCount()).toBe(1);
+  });
+
   test("presence's last message does not make other nodes wait for the node", async () => {
     const { io, pool, setup, connect, other } = await startClosing();
     afterTest(() => pool.end());

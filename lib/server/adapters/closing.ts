@@ -7,6 +7,7 @@ const EMITTER_UID = 'emitter';
 interface Closable {
   close?(): unknown;
   doPublish?(message: object): unknown;
+  doPublishResponse?(requester: string, response: object): unknown;
 }
 
 /**
@@ -29,11 +30,11 @@ export function closeOnce(adapter: Closable): void {
  * Postgres adapter's name would make the other nodes count it again, and wait for it in `fetchSockets()`.
  */
 export function stayGoneAfterClosing(adapter: Closable): void {
-  const { doPublish } = adapter;
-  if (!doPublish || !isPostgres(adapter)) return;
-  adapter.doPublish = (message) =>
-    doPublish.call(
-      adapter,
-      closedAdapters.has(adapter) ? { ...message, uid: EMITTER_UID } : message,
-    );
+  const { doPublish, doPublishResponse } = adapter;
+  if (!doPublish || !doPublishResponse || !isPostgres(adapter)) return;
+  const signed = (message: object): object =>
+    closedAdapters.has(adapter) ? { ...message, uid: EMITTER_UID } : message;
+  adapter.doPublish = (message) => doPublish.call(adapter, signed(message));
+  adapter.doPublishResponse = (requester, response) =>
+    doPublishResponse.call(adapter, requester, signed(response));
 }
