@@ -4,7 +4,7 @@ import { ChannelTurns } from './subscription-queue';
 /** The parts of a cluster client that are read here. The first two are node-redis's, the rest ioredis's. */
 export interface Cluster {
   readonly isOpen?: boolean;
-  readonly pubSubNode?: { client?: { isReady?: boolean } };
+  readonly pubSubNode?: { client?: { isReady?: boolean }; connectPromise?: unknown };
   readonly isCluster?: boolean;
   readonly status?: string;
   /** Private. Without it, commands are only sent again. */
@@ -52,7 +52,9 @@ export class ClusterSubscriptions extends ChannelTurns {
 
   /** node-redis 4 would queue a connection's first SUBSCRIBE, forget that it has, and throw at the reply. */
   get #isReconnecting(): boolean {
-    return !this.#isClosed && this.#client.pubSubNode?.client?.isReady === false;
+    const node = this.#client.pubSubNode;
+    // Later versions show a first connection here too, and send as soon as it is made.
+    return !this.#isClosed && node?.client?.isReady === false && !node.connectPromise;
   }
 
   get #isClosed(): boolean {

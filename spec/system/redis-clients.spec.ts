@@ -92,6 +92,19 @@ describe('on Redis Cluster', () => {
     expect(errors.join()).not.toContain('MOVED');
   });
 
+  test('node-redis: a namespace that opens while the subscriber first connects takes no pause', async () => {
+    const connect = () => connectCluster(cluster.servers, 'node-redis');
+    const [publisher, subscriber] = [await connect(), await connect()];
+    afterTest(() => [publisher, subscriber].forEach(closeRedis));
+    const subscribe = jest.spyOn(subscriber, 'subscribe');
+    const { io, setup } = await startDriver();
+    io.adapter(createAdapter(publisher, subscriber));
+    setup('/news', {});
+    const channels = subscribe.mock.calls.flatMap(([it]) => it);
+    await Promise.all(subscribe.mock.results.map((it) => it.value));
+    expect(channels).toContain('socket.io-request#/news#');
+  });
+
   test('a namespace that opens in an outage of 7 s hears other nodes', async () => {
     const pairs: any[] = [];
     for (const library of ALL_LIBRARIES) {
