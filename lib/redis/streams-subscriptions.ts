@@ -20,6 +20,7 @@ interface Duplicate extends EventEmitter {
   readonly status?: string;
   subscribe: Command;
   unsubscribe: Command;
+  disconnect: Command;
 }
 
 /** The Streams adapter's own connections, which it subscribes and never unsubscribes. */
@@ -64,7 +65,16 @@ export class StreamsSubscriptions {
   #forNodeRedis(client: Duplicate): object {
     const queue = subscriptionsOf(client)!;
     const subscribe = client.subscribe.bind(client);
+    const { disconnect } = client;
     return {
+      // The adapter does not catch the refusal of a client that has given up reconnecting.
+      async disconnect(): Promise<void> {
+        try {
+          await disconnect.call(client);
+        } catch (error) {
+          if (client.isOpen) throw error;
+        }
+      },
       subscribe: (channels: Channels, listener: Listener): void => {
         const change = (send: () => unknown): void => {
           queue.add([channels[0]], send).catch((error) => client.isOpen && this.#onError(error));

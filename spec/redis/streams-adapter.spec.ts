@@ -19,7 +19,10 @@ function start() {
       isOpen: true,
       isReady: true,
       connect() {},
-      disconnect: jest.fn(),
+      disconnects: 0,
+      disconnect() {
+        this.disconnects++;
+      },
       sSubscribe() {},
       xRead: () => deferred().promise,
       subscribe: command('subscribe'),
@@ -55,7 +58,7 @@ test.each([
 ])('closing the last namespace %s ends both connections at once', async (_when, isReading) => {
   const { open, duplicates } = start();
   const [first, last] = [open('/'), open('/a')];
-  const ended = () => duplicates.map((client) => client.disconnect.mock.calls.length);
+  const ended = () => duplicates.map((client) => client.disconnects);
   void first.close();
   if (isReading) await turn();
   expect(ended()).toEqual([0, 0]);

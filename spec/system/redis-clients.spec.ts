@@ -201,6 +201,21 @@ test('Streams adapter: a Redis user that may not run XREVRANGE hears broadcasts'
   expect(String(await command(redis, 'ACL', 'LOG'))).toContain('xrevrange');
 });
 
+test('Streams adapter, node-redis 4: closing passes over connections that have given up', async () => {
+  const redis = await startLone();
+  const options = { socket: { reconnectStrategy: false } };
+  const start = () => startNode('streams', () => connectRedis(redis.url, 'node-redis 4', options));
+  const [here, there] = [await start(), await start()];
+  await Promise.all([getsBroadcasts(here, there), getsBroadcasts(there, here)]);
+  await hearEachOther(here, there);
+  await redis.kill();
+  await until('it has given up', () => !here.subscriber.isOpen);
+  const disconnect = jest.spyOn(here.subscriber, 'disconnect');
+  await here.io.close();
+  // The adapter drops this promise.
+  await expect(disconnect.mock.results[0]!.value).resolves.toBeUndefined();
+});
+
 test('node-redis 4 in legacyMode keeps receipts, and is refused by the Streams adapter', async () => {
   const client = await connectRedis((await startLone()).url, 'node-redis 4', { legacyMode: true });
   afterTest(() => closeRedis(client));
