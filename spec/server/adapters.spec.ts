@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { Adapter, ClusterAdapter } from 'socket.io-adapter';
 import { presence } from 'socket.io-driver/realtime';
 import { afterTest, next } from '../support/loopback';
@@ -56,8 +57,9 @@ test("a broadcast that cannot leave is reported, and this node's clients get it"
   expect(await reported()).toMatchObject([{ error, event: 'adapter' }]);
 });
 
-// On that version, `io.close()` closes no adapter.
-const testAfter472 = require('socket.io/package.json').version === '4.7.2' ? test.skip : test;
+// On 4.7.2, `io.close()` closes no adapter. That version does not export its package.json.
+const { version } = require(join(require.resolve('socket.io'), '../../package.json'));
+const testAfter472 = version === '4.7.2' ? test.skip : test;
 
 testAfter472('presence sends nothing from a timer once the server has closed', async () => {
   const send = jest.fn();
